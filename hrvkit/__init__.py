@@ -1,0 +1,51 @@
+"""Interbeat intervals, heart rate and heart rate variability from face video.
+
+The names in `__all__` are the public API. They load on first use, so importing is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hrvkit.errors import HrvkitError, InputError, OutputError
+from hrvkit.version import VERSION
+
+if TYPE_CHECKING:
+    from hrvkit.beats.series import IBISeries
+    from hrvkit.hrv.estimate import Estimate
+    from hrvkit.pipeline import process_trace, process_video
+    from hrvkit.result import Result, load
+    from hrvkit.settings import Settings
+
+__version__ = VERSION
+__all__ = [
+    "Estimate",
+    "HrvkitError",
+    "IBISeries",
+    "InputError",
+    "OutputError",
+    "Result",
+    "Settings",
+    "load",
+    "process_trace",
+    "process_video",
+]
+
+_HOMES = {
+    "Estimate": "hrv.estimate",
+    "IBISeries": "beats.series",
+    "Result": "result",
+    "Settings": "settings",
+    "load": "result",
+    "process_trace": "pipeline",
+    "process_video": "pipeline",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'hrvkit' has no attribute {name!r}")
+    return getattr(import_module(f"hrvkit.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

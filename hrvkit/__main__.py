@@ -1,0 +1,3 @@
+from hrvkit.cli.main import main
+
+main()

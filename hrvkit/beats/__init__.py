@@ -1,0 +1,1 @@
+"""From a pulse to beats, and the `IBISeries` that holds them."""

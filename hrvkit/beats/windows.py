@@ -1,0 +1,84 @@
+"""Readings over sliding windows, and the two rules that judge intervals by them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.beats.series import IBISeries
+from hrvkit.settings import Settings
+
+FAR_FROM_MEDIAN, WINDOW_DROPPED = "far from median", "window dropped"
+# A window that is mostly gap gives no reading.
+_MIN_FILLED = 0.5
+
+
+@dataclass(frozen=True)
+class Reading:
+    """One window. `hr_bpm` and `mean_ibi_ms` are None unless it is kept."""
+
+    start_s: float
+    end_s: float
+    hr_bpm: float | None
+    mean_ibi_ms: float | None
+    intervals: int
+    intervals_kept: int
+    kept: bool
+
+
+def window_starts_s(first_s: float, last_s: float, settings: Settings) -> Array:
+    """The start of every whole window. The last frame lasts a while, hence the margin."""
+    spare_s = last_s + 0.15 - first_s - settings.window_s
+    return first_s + settings.step_s * np.arange(max(0, int(spare_s // settings.step_s) + 1))
+
+
+def near_median(ibi_ms: Array, median_ms: float | Array, settings: Settings) -> Array:
+    """The 20% rule."""
+    return abs(ibi_ms - median_ms) <= median_ms * settings.max_deviation_pct / 100
+
+
+def read_window(
+    start_s: float, ibi_ms: Array, settings: Settings, usable: Array | None = None
+) -> Reading:
+    """Apply the 20% and the 30% rule to one window's intervals."""
+    end_s = start_s + settings.window_s
+    if not len(ibi_ms):
+        return Reading(start_s, end_s, None, None, 0, 0, False)
+    good = near_median(ibi_ms, float(np.median(ibi_ms)), settings)
+    good = good if usable is None else good & usable
+    count, count_kept = len(ibi_ms), int(good.sum())
+    if 100 * count_kept <= settings.min_retained_pct * count:
+        return Reading(start_s, end_s, None, None, count, count_kept, False)
+    mean_ms = float(ibi_ms[good].mean())
+    return Reading(start_s, end_s, 60_000 / mean_ms, mean_ms, count, count_kept, True)
+
+
+def judge(
+    series: IBISeries, starts_s: Array, settings: Settings, own: Sequence[Array] | None = None
+) -> tuple[IBISeries, tuple[Reading, ...]]:
+    """Read every window, then give each interval the verdict of the window centred nearest it.
+
+    `own` holds each window's intervals, for a method that finds its beats window by window.
+    """
+    readings, medians_ms = [], []
+    for index, start_s in enumerate(starts_s.tolist()):
+        if own is not None:
+            ibi_ms, usable = own[index], None
+        else:
+            rows = series.rows_between(start_s, start_s + settings.window_s)
+            ibi_ms, usable = series.ibi_ms[rows], series.kept[rows]
+            if ibi_ms.sum() < _MIN_FILLED * 1000 * settings.window_s:
+                ibi_ms, usable = ibi_ms[:0], usable[:0]
+        readings.append(read_window(start_s, ibi_ms, settings, usable))
+        medians_ms.append(np.median(ibi_ms) if len(ibi_ms) else np.nan)
+    filled = np.flatnonzero(np.isfinite(medians_ms))
+    if not len(filled):
+        return series.rejecting(np.ones(len(series), bool), WINDOW_DROPPED), tuple(readings)
+    centres_s = starts_s[filled] + settings.window_s / 2
+    middles_s = series.t_s - series.ibi_ms / 2000
+    owner = filled[np.searchsorted((centres_s[1:] + centres_s[:-1]) / 2, middles_s)]
+    far = ~near_median(series.ibi_ms, np.array(medians_ms)[owner], settings)
+    dropped = ~np.array([reading.kept for reading in readings])[owner]
+    series = series.rejecting(far, FAR_FROM_MEDIAN).rejecting(dropped, WINDOW_DROPPED)
+    return series, tuple(readings)

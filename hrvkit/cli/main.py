@@ -1,0 +1,56 @@
+"""The `hrvkit` command."""
+
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from hrvkit.cli.process import process
+from hrvkit.cli.simulate import demo, simulate
+from hrvkit.errors import HrvkitError
+from hrvkit.version import VERSION
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(VERSION, prog_name="hrvkit")
+def cli() -> None:
+    """Interbeat intervals, heart rate and HRV from face video. Not a medical device.
+
+    Exit codes: 0 measured, 2 wrong usage or unreadable input, 3 no usable pulse.
+    """
+
+
+for command in (process, demo, simulate):
+    cli.add_command(command)
+
+
+def main(argv: list[str] | None = None) -> NoReturn:
+    """Run the command line, and turn every expected failure into one line."""
+    # Starting a thread for each core costs more than hrvkit's small matrices can win back.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("OPENCV_LOG_LEVEL", "OFF")
+    try:
+        sys.exit(cli.main(argv, prog_name="hrvkit", standalone_mode=False) or 0)
+    except click.exceptions.NoArgsIsHelpError as error:
+        click.echo(error.format_message(), err=True)
+        sys.exit(_BAD_INPUT)
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "hrvkit"
+        _fail(f"{error.format_message()} See '{path} --help'.")
+    except HrvkitError as error:
+        _fail(str(error))
+    except OSError as error:
+        _fail(
+            f"{error.filename or 'input'}: {error.strerror or error}; check the file and the disk"
+        )
+    except click.Abort:
+        _fail("interrupted", _INTERRUPTED)
+
+
+def _fail(message: str, code: int = _BAD_INPUT) -> NoReturn:
+    line = "".join(char if char.isprintable() else " " for char in message)
+    click.echo(f"Error: {line}", err=True)
+    sys.exit(code)

@@ -1,0 +1,83 @@
+"""`hrvkit process`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hrvkit.cli import options
+from hrvkit.cli.options import PATH
+
+NO_USABLE_PULSE = 3
+
+
+class _GuessingGroup(click.Group):
+    """Sends anything that does not start with a kind of input to `auto`."""
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and args[0] not in (*self.commands, *ctx.help_option_names):
+            args = ["auto", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_GuessingGroup, subcommand_metavar="[KIND] FILE [OPTIONS]")
+def process() -> None:
+    """Measure one input. Leave out KIND to have it worked out from the content."""
+
+
+_source = click.argument("source", metavar="FILE", type=PATH)
+_common = options.bundle(options.output, options.span, options.settings)
+_camera = options.bundle(options.method, options.fps)
+
+
+@process.command()
+@options.bundle(_source, _common, _camera, options.face)
+def video(**chosen: Any) -> int:
+    """A face video, or a folder of its frames."""
+    return _run("video", **chosen)
+
+
+@process.command()
+@options.bundle(_source, _common, _camera)
+def trace(**chosen: Any) -> int:
+    """A saved trace.csv, or a table of t_s, r, g, b."""
+    return _run("trace", **chosen)
+
+
+@process.command(hidden=True)
+@options.bundle(_source, _common, _camera, options.face)
+def auto(**chosen: Any) -> int:
+    """Any input; its kind is worked out from the content."""
+    from hrvkit.formats.kind import input_kind
+
+    kind = input_kind(chosen["source"])
+    known = {parameter.name for parameter in process.commands[kind].params}
+    for parameter in auto.params:
+        if parameter.name not in known and parameter.name in options.given(chosen):
+            raise click.UsageError(f"{parameter.opts[0]} does not apply to {kind} input.")
+    return _run(kind, **chosen)
+
+
+def _run(
+    kind: str,
+    source: Path,
+    out: Path | None,
+    no_report: bool,
+    as_json: bool,
+    quiet: bool,
+    **chosen: Any,
+) -> int:
+    from hrvkit import pipeline
+    from hrvkit.cli import printing
+    from hrvkit.formats.folder import check_destination
+
+    out = out or Path(f"{source.resolve().stem}-hrvkit")
+    check_destination(out, source)
+    if kind == "video":
+        with printing.progress_bar("Measuring", quiet) as progress:
+            result = pipeline.process_video(source, progress=progress, **options.given(chosen))
+    else:
+        result = pipeline.process_trace(source, **options.given(chosen))
+    result.save(out)
+    printing.show(result, out, as_json=as_json, quiet=quiet)
+    return NO_USABLE_PULSE if result.quality["status"] == "refused" else 0

@@ -1,0 +1,78 @@
+"""`hrvkit simulate` and `hrvkit demo`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from hrvkit.cli import options
+from hrvkit.cli.options import PATH
+from hrvkit.simulate.scene import MOTIONS, Scene
+
+_DEFAULT = Scene()
+
+
+def _scene_option(flag: str, name: str, text: str, kind: object = None) -> Any:
+    default = getattr(_DEFAULT, name)
+    return click.option(flag, name, type=kind, default=default, show_default=True, help=text)
+
+
+@click.command()
+@click.argument("video", type=PATH)
+@_scene_option("--duration", "duration_s", "Length in seconds.")
+@_scene_option("--hr", "hr_bpm", "Mean heart rate in bpm.")
+@_scene_option("--rmssd", "rmssd_ms", "RMSSD in ms.")
+@_scene_option("--premature", "premature_beats", "Number of premature beats.")
+@_scene_option("--pulse", "pulse_pct", "Pulse depth in % of the green level; 0 is a photograph.")
+@_scene_option("--skin", "skin_tone", "Skin tone from 0, light, to 1, dark.")
+@_scene_option("--motion", "motion", "What the head does.", click.Choice(MOTIONS))
+@_scene_option("--brightness", "brightness", "Light level; 1 is a well-lit room.")
+@_scene_option("--flicker", "flicker_pct", "Depth in % of a flickering light.")
+@_scene_option("--noise", "noise_levels", "Sensor noise in grey levels.")
+@_scene_option("--fps", "fps", "Frame rate.")
+@_scene_option("--width", "width_px", "Frame width.")
+@_scene_option("--height", "height_px", "Frame height.")
+@_scene_option("--crf", "crf", "H.264 compression, from 0 (none) to 51.")
+@_scene_option("--seed", "seed", "Draws the face, the rhythm and the noise.")
+@options.quiet
+def simulate(video: Path, quiet: bool, **scene: Any) -> None:
+    """Render a face VIDEO with known beats, and write those beside it."""
+    from hrvkit.cli import printing
+    from hrvkit.simulate.encode import beats_path, write_simulation
+
+    with printing.progress_bar("Rendering", quiet) as progress:
+        write_simulation(Scene(**scene), video, progress)
+    if not quiet:
+        printing.say(f"Wrote {video} (simulated) and its true beats in {beats_path(video)}")
+
+
+@click.command()
+@click.option("--out", type=PATH, metavar="DIR", help="Keep the result folder here.")
+@options.method
+def demo(out: Path | None, method: str | None) -> None:
+    """Measure a simulated video, and show the result beside the truth."""
+    import tempfile
+
+    from hrvkit.cli import printing
+    from hrvkit.pipeline import process_video
+    from hrvkit.simulate.encode import write_simulation
+
+    scene = Scene(duration_s=40)
+    with tempfile.TemporaryDirectory() as scratch:
+        video = Path(scratch) / "simulated.mp4"
+        with printing.progress_bar("Rendering", False) as progress:
+            truth = write_simulation(scene, video, progress).hrv()
+        with printing.progress_bar("Measuring", False) as progress:
+            result = process_video(video, progress=progress, **options.given({"method": method}))
+    printing.say(
+        f"A simulated face video of {scene.duration_s:g} s, method {result.settings['method']}:"
+    )
+    rows = [["", " true", "measured", ""]]
+    for name, (label, unit) in printing.HEADLINES.items():
+        true = printing.value_cells(truth[name], unit)[0]
+        rows.append([label, true, *printing.value_cells(result.metrics[name], unit)])
+    printing.table(rows)
+    if out:
+        result.save(out)
+        printing.say(f"Saved in {out}")
+    printing.say("Real video is harder. Try yours with: hrvkit process video FILE")

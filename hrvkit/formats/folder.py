@@ -1,0 +1,108 @@
+"""The files of a result folder. docs/results.md describes the format."""
+
+import csv
+import json
+from collections.abc import Sequence
+from dataclasses import astuple, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hrvkit.beats.series import IBISeries
+from hrvkit.beats.windows import Reading
+from hrvkit.errors import InputError, OutputError
+from hrvkit.formats.atomic import UNFINISHED
+from hrvkit.formats.cells import write_csv
+from hrvkit.formats.ibi_csv import parse_ibi
+from hrvkit.formats.table import parse_table
+from hrvkit.formats.text import read_text
+from hrvkit.pulse.waveform import Pulse
+
+FORMAT = 1
+SUMMARY, IBI, WINDOWS, PULSE, TRACE = (
+    "summary.json",
+    "ibi.csv",
+    "windows.csv",
+    "pulse.csv",
+    "trace.csv",
+)
+FILES = (SUMMARY, IBI, WINDOWS, PULSE, TRACE)
+
+
+def check_destination(folder: Path, source: Path | None) -> None:
+    """Refuse a folder in which saving would replace the input, or files that are not hrvkit's."""
+    if any(path.is_file() for path in (folder, *folder.parents)):
+        raise OutputError(f"{folder} is, or lies in, a file; give a folder for the result")
+    present = [folder / name for name in FILES if (folder / name).exists()]
+    if source is not None and source.exists() and any(map(source.samefile, present)):
+        raise OutputError(f"saving in {folder} would overwrite the input; choose another folder")
+    if present and not (folder / UNFINISHED).exists():
+        try:
+            read_summary(folder)
+        except InputError:
+            raise OutputError(
+                f"{present[0]} is not part of an hrvkit result and would be overwritten; "
+                "choose another folder"
+            ) from None
+
+
+def summary_json(summary: dict[str, Any]) -> str:
+    """Strict JSON."""
+    return json.dumps(summary, indent=2, allow_nan=False) + "\n"
+
+
+def read_summary(folder: Path) -> dict[str, Any]:
+    """The content of summary.json."""
+    if not (folder / SUMMARY).is_file():
+        raise InputError(f"{folder} has no {SUMMARY}; give a folder that hrvkit finished writing")
+    try:
+        summary = json.loads(read_text(folder / SUMMARY))
+        version, _ = int(summary["format"]), summary["metrics"]
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{folder / SUMMARY} is damaged; process the input again") from error
+    if version > FORMAT:
+        raise InputError(f"{folder} has format {version}, from a newer hrvkit; upgrade hrvkit")
+    return summary
+
+
+def read_ibi_file(path: Path) -> IBISeries:
+    """The series in ibi.csv, which may have no rows."""
+    text = read_text(path)
+    if len(text.strip().splitlines()) < 2:
+        return IBISeries.joined([])
+    return parse_ibi(parse_table(text, path.name))
+
+
+def write_windows(readings: Sequence[Reading], path: Path) -> None:
+    """Write windows.csv."""
+    write_csv(path, [field.name for field in fields(Reading)], map(astuple, readings))
+
+
+def read_windows(path: Path) -> tuple[Reading, ...]:
+    """Read windows.csv."""
+    return tuple(
+        Reading(
+            float(row["start_s"]),
+            float(row["end_s"]),
+            float(row["hr_bpm"]) if row["hr_bpm"] else None,
+            float(row["mean_ibi_ms"]) if row["mean_ibi_ms"] else None,
+            int(row["intervals"]),
+            int(row["intervals_kept"]),
+            row["kept"] == "1",
+        )
+        for row in csv.DictReader(read_text(path).splitlines())
+    )
+
+
+def write_pulse(pulse: Pulse, path: Path) -> None:
+    """Write pulse.csv."""
+    table = np.c_[pulse.t_s, pulse.values]
+    np.savetxt(path, table, fmt="%.6f,%.6g", header="t_s,pulse", comments="")
+
+
+def read_pulse(path: Path) -> Pulse:
+    """Read pulse.csv."""
+    lines = read_text(path).splitlines()[1:]
+    table = np.loadtxt(lines, delimiter=",", ndmin=2) if lines else np.empty((0, 2))
+    return Pulse(table[:, 0], table[:, 1])

@@ -1,0 +1,32 @@
+"""Read and write hrvkit's own ibi.csv."""
+
+from pathlib import Path
+
+import numpy as np
+
+from hrvkit.beats.series import COLUMNS, IBISeries
+from hrvkit.errors import InputError
+from hrvkit.formats.cells import text_of, write_csv
+from hrvkit.formats.table import Table
+
+
+def write_ibi(series: IBISeries, path: Path) -> None:
+    """Write every interval with its verdict."""
+    write_csv(
+        path, COLUMNS, zip(*(getattr(series, name).tolist() for name in COLUMNS), strict=True)
+    )
+
+
+def parse_ibi(table: Table) -> IBISeries:
+    """The series in a table with the columns t_s, ibi_ms and kept. `kept` has the last word."""
+    names = [name for name in COLUMNS if name != "reason" and name in table.header]
+    values = table.numbers([table.header.index(name) for name in names])
+    rows = np.isfinite(values).any(axis=1)
+    columns = dict(zip(names, values[rows].T, strict=True))
+    kept = columns.pop("kept")
+    if not np.isin(kept, [0, 1]).all():
+        raise InputError(f"{table.source} has a value of kept that is not 0 or 1; correct it")
+    at = table.find("reason")
+    texts = [""] * len(rows) if at is None else table.texts(at)
+    reasons = np.array([text_of(text) or "marked in file" for text in texts], object)[rows]
+    return IBISeries(**columns, reason=np.where(kept == 1, "", reasons))

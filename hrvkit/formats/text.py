@@ -1,0 +1,62 @@
+"""Check that an input is a local file, and decode it however it was saved."""
+
+import codecs
+import os
+import re
+from pathlib import Path
+
+from hrvkit.errors import InputError
+
+PathLike = str | os.PathLike[str]
+MAX_TEXT_BYTES = 1024**3
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+def local_path(source: PathLike, *, folder_ok: bool = False) -> Path:
+    """`source` as the path of a readable file that is not empty."""
+    path = Path(source)
+    if not os.path.exists(path):  # noqa: PTH110 - Path.exists raises on an overlong name
+        if re.match(r"[a-z][a-z0-9+.-]+:/", os.fspath(source), re.IGNORECASE):
+            raise InputError(f"{source} is a URL; download it and give the local file")
+        raise InputError(f"{path} does not exist; check the path")
+    if not os.access(path, os.R_OK):
+        raise InputError(f"{path} may not be read; check its permissions")
+    if path.is_dir() and folder_ok:
+        return path
+    if not path.is_file():
+        raise InputError(f"{path} is not a regular file; give a file")
+    if path.stat().st_size == 0:
+        raise InputError(f"{path} is empty; copy or export it again")
+    return path
+
+
+def read_bytes(path: Path) -> bytes:
+    """The whole file, if it is within the size limit."""
+    if path.stat().st_size > MAX_TEXT_BYTES:
+        raise InputError(f"{path.name} is past the limit of 1 GiB for a table; split it")
+    return path.read_bytes()
+
+
+def decode(data: bytes) -> str | None:
+    """The text in `data`, or None if it is not text."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    head = data[:400]
+    if encoding is None and head.count(0) > len(head) / 3:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    # Numbers and column names are ASCII, so a wrong guess at a code page can only mar a title.
+    text = data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "")
+    text = text.rstrip("\x00\x1a")
+    return None if re.search(r"[\x00-\x08\x0e-\x19]", text[:4000]) else text
+
+
+def read_text(path: Path) -> str:
+    """The text of a file."""
+    text = decode(read_bytes(path))
+    if text is None:
+        raise InputError(f"{path.name} is not a text file; save it as CSV")
+    return text

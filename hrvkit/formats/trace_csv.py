@@ -1,0 +1,83 @@
+"""Read and write colour traces."""
+
+import re
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.errors import InputError
+from hrvkit.formats.clock import sample_times
+from hrvkit.formats.table import Table, parse_table
+from hrvkit.formats.text import read_text
+from hrvkit.video.trace import DECIMALS, UNNAMED_REGION, ColorTrace
+
+_COLOUR = re.compile(r"(?:(.+)_)?(r|g|b|red|green|blue)")
+_POSE = re.compile(r"(head|pose)_.+|(yaw|pitch|roll)(_.+)?")
+_FPS_RANGE = (2.0, 500.0)
+# A table that starts later than this runs on a device's clock, not the recording's.
+_OWN_CLOCK_S = 600
+_CHUNK_ROWS = 500
+
+
+def colour_columns(table: Table) -> dict[str, dict[str, int]]:
+    """For each region, the column of each of r, g and b that it has."""
+    regions: dict[str, dict[str, int]] = {}
+    for column, name in enumerate(table.header):
+        if found := _COLOUR.fullmatch(name):
+            channels = regions.setdefault(found[1] or UNNAMED_REGION, {})
+            if found[2][0] in channels:
+                raise InputError(f"{table.source} has two columns for {name}; remove one")
+            channels[found[2][0]] = column
+    return regions
+
+
+def read_trace(
+    path: Path, *, fps: float | None = None, keep_clock: bool = False
+) -> tuple[ColorTrace, list[str]]:
+    """A trace, and warnings about how it was read."""
+    table = parse_table(read_text(path), path.name)
+    regions = colour_columns(table)
+    if not regions:
+        raise InputError(
+            f"{path.name} has no columns r, g and b; add a header line such as t_s,r,g,b"
+        )
+    for region, channels in regions.items():
+        if missing := [channel for channel in "rgb" if channel not in channels]:
+            name = f"{region}_{missing[0]}".lstrip("_")
+            raise InputError(f"{path.name} has no column {name}; give r, g and b for each region")
+    pose = [column for column, name in enumerate(table.header) if _POSE.fullmatch(name)]
+    colours = [channels[channel] for channels in regions.values() for channel in "rgb"]
+    values = table.numbers(colours + pose)
+    if np.nanmax(abs(values), initial=0) > 1e12:
+        raise InputError(f"{path.name} holds values past 1e12; give mean pixel values")
+    t_s, rows, warnings = sample_times(
+        table, values, rate_hz=fps, option="--fps", allowed_hz=None if keep_clock else _FPS_RANGE
+    )
+    if not (keep_clock or "cell00" in regions or 0 <= t_s[0] <= _OWN_CLOCK_S):
+        t_s = t_s - t_s[0]
+    values = values[rows].astype(np.float32)
+    rgb = values[:, : len(colours)].reshape(len(values), -1, 3)
+    names = tuple(table.header[column] for column in pose)
+    trace = ColorTrace(t_s.round(6), tuple(regions), rgb, names, values[:, len(colours) :])
+    if not trace.is_skin.any():
+        raise InputError(f"{path.name} has background columns only; add a region of skin")
+    return trace, warnings
+
+
+def write_trace(trace: ColorTrace, file: TextIO) -> None:
+    """Write a trace so that reading it gives the same numbers."""
+    names = [f"{region}_{channel}".lstrip("_") for region in trace.regions for channel in "rgb"]
+    file.write(",".join(["t_s", *names, *trace.pose_names]) + "\n")
+    for first in range(0, len(trace.t_s), _CHUNK_ROWS):
+        rows = slice(first, first + _CHUNK_ROWS)
+        values = np.c_[trace.rgb[rows].reshape(-1, len(names)), trace.pose[rows]]
+        pattern = "%r" + f",{_shortest_format(values)}" * values.shape[1] + "\n"
+        table = np.c_[trace.t_s[rows], values].tolist()
+        file.write("".join(pattern % tuple(row) for row in table).replace("nan", ""))
+
+
+def _shortest_format(values: Array) -> str:
+    rounded = values.astype(float).round(DECIMALS).astype(np.float32)
+    return f"%.{DECIMALS}f" if np.array_equal(rounded, values, equal_nan=True) else "%.9g"

@@ -1,0 +1,1 @@
+"""From an `IBISeries` to metrics."""

@@ -1,0 +1,1 @@
+"""Whole recipes from a trace to judged intervals, one to a file."""

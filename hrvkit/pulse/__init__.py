@@ -1,0 +1,1 @@
+"""From a `ColorTrace` to a `Pulse`."""

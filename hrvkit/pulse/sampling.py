@@ -1,0 +1,75 @@
+"""Split a trace at its gaps and put each part on an even clock."""
+
+import numpy as np
+
+from hrvkit.arrays import Array, runs
+from hrvkit.video.trace import ColorTrace
+
+_FROZEN_S = 1.5
+
+
+def fresh_frames(trace: ColorTrace, max_gap_s: float) -> Array:
+    """Which frames hold a measurement of their own.
+
+    A briefly repeated frame is a dropped one in disguise, and a long freeze is a gap. Repeats
+    between those two lengths stay: a coarse trace really can hold one value for half a beat.
+    """
+    same = np.r_[False, np.ones(max(0, len(trace.t_s) - 1), bool)][: len(trace.t_s)]
+    for region in np.flatnonzero(trace.is_skin):
+        now, before = trace.rgb[1:, region], trace.rgb[:-1, region]
+        same[1:] &= ((now == before) | np.isnan(now)).all(axis=1)
+    fresh = trace.seen
+    for run in runs(same & fresh):
+        held_s = trace.t_s[min(run.stop, len(same) - 1)] - trace.t_s[run.start - 1]
+        if held_s <= max_gap_s or held_s > _FROZEN_S:
+            fresh[run] = False
+    return fresh
+
+
+def stretches(trace: ColorTrace, max_gap_s: float) -> list[Array]:
+    """The frame numbers of each unbroken stretch."""
+    rows = np.flatnonzero(fresh_frames(trace, max_gap_s))
+    parts = np.split(rows, np.flatnonzero(np.diff(trace.t_s[rows]) > max_gap_s) + 1)
+    return [part for part in parts if len(part) > 3]
+
+
+def even_clock(start_s: float, end_s: float, rate_hz: float) -> Array:
+    """Times at `rate_hz` from `start_s` to, at most, `end_s`."""
+    return start_s + np.arange(int((end_s - start_s) * rate_hz + 0.05) + 1) / rate_hz
+
+
+def resample(t_s: Array, values: Array, new_t_s: Array) -> Array:
+    """Piecewise cubic interpolation along axis 0, with three-point slopes at the samples.
+
+    Each piece is local, so unlike a spline it cannot ring around a dropped frame or a step.
+    """
+    slopes = np.gradient(values, t_s, axis=0, edge_order=2)
+    left = np.clip(np.searchsorted(t_s, new_t_s, "right") - 1, 0, len(t_s) - 2)
+    shape = (-1, *[1] * (values.ndim - 1))
+    step = (t_s[left + 1] - t_s[left]).reshape(shape)
+    u = (new_t_s - t_s[left]).reshape(shape) / step
+    rise = values[left + 1] - values[left]
+    bend = (1 - u) * (step * slopes[left] - rise) - u * (step * slopes[left + 1] - rise)
+    return values[left] + u * (rise + (1 - u) * bend)
+
+
+def region_rgb(trace: ColorTrace, name: str) -> Array:
+    """(frames, 3) for the named region or, if the trace has none such, for all its skin."""
+    chosen = [trace.regions.index(name)] if name in trace.regions else np.flatnonzero(trace.is_skin)
+    seen, parts = trace.seen, []
+    for region in chosen:
+        rgb = trace.rgb[:, region].astype(float)
+        if np.isfinite(rgb[seen]).all(axis=1).any():
+            parts.append(bridge(trace.t_s, rgb))
+    if not parts:
+        return np.zeros((len(seen), 3))
+    return np.mean(parts, axis=0)
+
+
+def bridge(t_s: Array, values: Array) -> Array:
+    """Fill the NaNs of each column by straight lines; a column without any value becomes zero."""
+    missing = np.isnan(values)
+    for column in np.flatnonzero(missing.any(axis=0)):
+        known = ~missing[:, column]
+        values[:, column] = np.interp(t_s, t_s[known], values[known, column]) if known.any() else 0
+    return values

@@ -1,0 +1,1 @@
+"""Decide what a recording can carry, and say why not."""

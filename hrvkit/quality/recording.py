@@ -1,0 +1,67 @@
+"""What can be told from a trace before any pulse is sought."""
+
+from typing import Any
+
+import numpy as np
+
+from hrvkit.arrays import runs
+from hrvkit.pulse.sampling import stretches
+from hrvkit.settings import Settings
+from hrvkit.video.trace import ColorTrace
+
+MIN_FPS = 8.0
+_MARGIN_S = 0.15
+
+
+def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> str | None:
+    """Why no method could measure this trace, if that is so."""
+    seen, needed_s = trace.seen, settings.window_s
+    if not seen.any():
+        if facts.get("faces"):
+            return (
+                f"Face {facts['face']} was asked for, but at most {facts['faces']} were in view. "
+                "Give a lower --face."
+            )
+        return (
+            "No face was found. Face the camera in even light with the whole face in view, "
+            "or mark a patch of skin with --roi."
+        )
+    duration_s = trace.t_s[-1] - trace.t_s[0]
+    if duration_s + _MARGIN_S < needed_s:
+        return (
+            f"The recording is too short: {duration_s:.1f} s, where a heart rate needs "
+            f"{needed_s:g} s. Record for a minute or more."
+        )
+    if trace.fps < MIN_FPS:
+        return (
+            f"The frame rate of {trace.fps:.1f} fps is too low to follow a pulse. "
+            "Record at 30 fps or more."
+        )
+    spans_s = [np.ptp(trace.t_s[rows]) for rows in stretches(trace, settings.max_gap_s)]
+    if max(spans_s, default=0) + _MARGIN_S >= needed_s:
+        return None
+    in_view_s = max(np.ptp(trace.t_s[run]) for run in runs(seen))
+    if in_view_s + _MARGIN_S < needed_s:
+        return (
+            f"The face was in view for too short a time: {in_view_s:.1f} s at a stretch, where "
+            f"{needed_s:g} s are needed. Keep it in view and uncovered, with little movement."
+        )
+    return (
+        f"No pulse can be seen: the picture stands still or skips, and never runs for {needed_s:g} s. "
+        "Record a live person at a steady frame rate."
+    )
+
+
+def gap_warnings(trace: ColorTrace, settings: Settings) -> list[str]:
+    """Tell of the time in which nothing was measured."""
+    spans_s = [trace.t_s[rows[[0, -1]]] for rows in stretches(trace, settings.max_gap_s)]
+    edges_s = np.r_[trace.t_s[0], np.ravel(spans_s), trace.t_s[-1]].reshape(-1, 2)
+    gaps_s = edges_s[np.diff(edges_s)[:, 0] > settings.max_gap_s]
+    if not len(gaps_s) or not spans_s:
+        return []
+    listed = ", ".join(f"{start:.1f}-{end:.1f} s" for start, end in gaps_s[:3])
+    more = f" and {len(gaps_s) - 3} more" if len(gaps_s) > 3 else ""
+    return [
+        f"No face or no new frame was seen for {np.diff(gaps_s).sum():.1f} s ({listed}{more}). "
+        "No interval spans such a gap."
+    ]

@@ -1,0 +1,70 @@
+"""Every number of the recipes that a user may change. docs/settings.md explains each."""
+
+from dataclasses import dataclass
+
+from hrvkit.errors import InputError
+
+REFERENCE_FPS = 30.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Analysis settings. Lengths in samples are for 30 fps and keep their duration at any rate."""
+
+    # Every method.
+    window_s: float = 10.0
+    step_s: float = 3.0
+    max_deviation_pct: float = 20.0
+    min_retained_pct: float = 30.0
+    max_gap_s: float = 0.35
+
+    # The forehead rectangle, in distances between the eyes.
+    forehead_width: float = 1.0
+    forehead_height: float = 0.5
+    forehead_offset: float = 0.15
+
+    # pca.
+    detrend_lambda: float = 2000.0
+    fir_taps: int = 128
+    band_low_hz: float = 0.7
+    band_high_hz: float = 3.0
+    interpolation_hz: float = 240.0
+    peak_window_s: float = 0.25
+    adaptive_peak_window: bool = True
+    adaptive_above_bpm: float = 80.0
+    peak_windows_per_beat: float = 3.0
+
+    def __post_init__(self) -> None:
+        check_limits(self, _LIMITS)
+        for lower, upper in _ORDERED:
+            if getattr(self, lower) >= getattr(self, upper):
+                raise InputError(f"{lower} must be below {upper}; change one of them")
+
+
+def check_limits(owner: object, limits: dict[str, tuple[float, float]]) -> None:
+    """Refuse an attribute that is not a number within its limits."""
+    for name, (low, high) in limits.items():
+        value = getattr(owner, name)
+        if not (isinstance(value, int | float) and low <= value <= high):
+            raise InputError(f"{name} is {value!r}; give a number from {low:g} to {high:g}")
+
+
+_LIMITS: dict[str, tuple[float, float]] = {
+    "window_s": (4, 120),
+    "step_s": (0.1, 120),
+    "max_deviation_pct": (1, 1000),
+    "min_retained_pct": (0, 99),
+    "max_gap_s": (0.01, 0.45),
+    "forehead_width": (0.1, 2),
+    "forehead_height": (0.1, 0.8),
+    "forehead_offset": (0, 0.6),
+    "detrend_lambda": (1, 20_000),
+    "fir_taps": (8, 1024),
+    "band_low_hz": (0.1, 4),
+    "band_high_hz": (0.5, 12),
+    "interpolation_hz": (30, 2000),
+    "peak_window_s": (0.05, 1),
+    "adaptive_above_bpm": (0, 1000),
+    "peak_windows_per_beat": (2, 10),
+}
+_ORDERED = [("band_low_hz", "band_high_hz")]

@@ -1,0 +1,1 @@
+"""Face videos whose beats are known."""

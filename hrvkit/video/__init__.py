@@ -1,0 +1,1 @@
+"""From a video or a folder of images to a `ColorTrace`."""

@@ -1,0 +1,195 @@
+"""Stream the frames of a local video file, each with its own timestamp."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import av
+import av.container
+
+from hrvkit.errors import InputError
+from hrvkit.video.frame import Frame, check_size, from_av
+
+MAX_DURATION_S = 4 * 3600
+# Only containers that hold their own pictures: a playlist could name other files or hosts.
+_CONTAINERS = "mov,avi,matroska,mpegts,mpeg,flv,nut,ogg,asf,mxf,ivf,dv,yuv4mpegpipe,h264,hevc,mjpeg"
+_WITHOUT_CLOCK = {"h264", "hevc", "mjpeg"}
+# Up to this size one thread decodes faster than the face is tracked, and more only add overhead.
+_ONE_THREAD_PIXELS = 800 * 600
+_CLOCK_RESET_S = 1.0
+
+
+def check_duration(duration_s: float) -> None:
+    """Refuse recordings past the stated limit."""
+    if duration_s > MAX_DURATION_S:
+        raise InputError(
+            f"the recording runs past the limit of {MAX_DURATION_S // 3600} hours; "
+            "measure it in parts with --start and --end"
+        )
+
+
+class VideoFile:
+    """A video's frames from `start_s` to `end_s`, counted from its first frame.
+
+    `warnings` is complete once `frames` is exhausted.
+    """
+
+    def __init__(self, path: Path, *, fps: float | None, start_s: float, end_s: float) -> None:
+        self.warnings: list[str] = []
+        self._path, self._start_s, self._end_s = path, start_s, end_s
+        self._damaged = 0
+        with self._open() as container:
+            stream = self._stream(container)
+            check_size(stream.width, stream.height)
+            self.codec: str = stream.codec_context.name
+            self._header_s = _header_duration_s(container, stream)
+            has_clock = container.format.name not in _WITHOUT_CLOCK
+            if has_clock and min(self._header_s or 0, end_s) - start_s > MAX_DURATION_S:
+                self._check_packets(container, stream)
+        if not has_clock and fps is None:
+            raise InputError(f"{path.name} is a bare stream without timestamps; give --fps")
+        if has_clock and fps is not None:
+            self.warnings.append("--fps was ignored, because the frames have timestamps.")
+        self._fps = None if has_clock else fps
+
+    @property
+    def expected_end_s(self) -> float | None:
+        """Where the header says that the video ends. Good for a progress bar only."""
+        return self._header_s and min(self._header_s, self._end_s)
+
+    def frames(self) -> Iterator[Frame]:
+        """Decode, one frame at a time."""
+        t_s, quarter_turns = None, 0
+        with self._open() as container:
+            for t_s, picture in self._timed(self._pictures(container)):
+                if t_s == 0:
+                    quarter_turns = round(picture.rotation / 90)
+                if t_s > self._end_s:
+                    return
+                if t_s >= self._start_s:
+                    check_duration(t_s - self._start_s)
+                    check_size(picture.width, picture.height)
+                    yield from_av(t_s, picture, quarter_turns)
+        if t_s is None:
+            raise InputError(f"no frame of {self._path.name} can be decoded; export it again")
+        self._note_damage(t_s)
+
+    def _open(self) -> av.container.InputContainer:
+        options = {"protocol_whitelist": "file", "format_whitelist": _CONTAINERS}
+        try:
+            return av.open(
+                f"file:{self._path.resolve()}", container_options=options, metadata_errors="ignore"
+            )
+        except av.FFmpegError as error:
+            with self._path.open("rb") as file:
+                is_mp4 = file.read(8)[4:] == b"ftyp"
+            if is_mp4:
+                raise InputError(
+                    f"{self._path.name} has no readable index, as when a recording or a copy is "
+                    "cut short; copy it again from the camera"
+                ) from error
+            raise InputError(
+                f"{self._path.name} is not a video; give an MP4, MOV, AVI, MKV, WebM or MPEG-TS "
+                "file (playlists are not followed)"
+            ) from error
+
+    def _stream(self, container: av.container.InputContainer) -> av.VideoStream:
+        cover_art = av.stream.Disposition.attached_pic
+        streams = [s for s in container.streams.video if not s.disposition & cover_art]
+        if not streams:
+            raise InputError(f"{self._path.name} has no video track; give a video of a face")
+        if streams[0].codec_context is None:
+            raise InputError(f"{self._path.name} uses an unknown codec; export it as H.264")
+        return streams[0]
+
+    def _check_packets(
+        self, container: av.container.InputContainer, stream: av.VideoStream
+    ) -> None:
+        """The header may be wrong, so let the packets, which read quickly, decide the limit."""
+        first_s = None
+        for packet in self._packets(container, stream):
+            if packet is not None and packet.pts is not None and packet.time_base:
+                now_s = float(packet.pts * packet.time_base)
+                first_s = now_s if first_s is None else first_s
+                check_duration(min(now_s - first_s, self._end_s) - self._start_s)
+
+    def _packets(
+        self, container: av.container.InputContainer, stream: av.VideoStream
+    ) -> Iterator[av.Packet | None]:
+        try:
+            for packet in container.demux(stream):
+                self._damaged += packet.is_corrupt
+                yield packet
+        except (av.FFmpegError, IndexError):
+            self._damaged += 1
+            yield None  # drains the decoder
+
+    def _pictures(self, container: av.container.InputContainer) -> Iterator[av.VideoFrame]:
+        stream = self._stream(container)
+        stream.thread_type = "AUTO"
+        stream.thread_count = 1 if stream.width * stream.height <= _ONE_THREAD_PIXELS else 0
+        for packet in self._packets(container, stream):
+            try:
+                pictures = stream.decode(packet)
+            except av.FFmpegError:
+                self._damaged += 1
+                continue
+            for picture in pictures:
+                if picture.is_corrupt:
+                    self._damaged += 1
+                else:
+                    picture.time_base = stream.time_base
+                    yield picture
+
+    def _timed(self, pictures: Iterator[av.VideoFrame]) -> Iterator[tuple[float, av.VideoFrame]]:
+        """Strictly rising times from zero."""
+        origin, last_s, resets = None, -1.0, 0
+        for index, picture in enumerate(pictures):
+            if self._fps:
+                yield index / self._fps, picture
+                continue
+            if picture.best_effort_timestamp is None or picture.time_base is None:
+                continue
+            stamp = picture.best_effort_timestamp * picture.time_base
+            origin = stamp if origin is None else origin
+            t_s = float(stamp - origin)
+            if t_s < last_s - _CLOCK_RESET_S:
+                t_s, resets = float(round(last_s + 2 * _CLOCK_RESET_S)), resets + 1
+                origin = stamp - int(t_s)
+                if resets == 1:
+                    self.warnings.append(
+                        f"The video's clock restarts at {last_s:.1f} s, as in joined clips. "
+                        "Each join is treated as a gap."
+                    )
+            if t_s > last_s:
+                last_s = t_s
+                yield t_s, picture
+
+    def _note_damage(self, last_s: float) -> None:
+        size = self._path.stat().st_size
+        cut_packet = self._path.suffix.lower() == ".ts" and size % 188 and size % 192
+        if self._header_s and last_s < self._header_s - 1:
+            self.warnings.append(
+                f"The video ends at {last_s:.1f} s but its header says {self._header_s:.1f} s, "
+                "so it may be truncated. It was measured as far as it decodes."
+            )
+        elif self._damaged or cut_packet:
+            self.warnings.append(
+                "The video is truncated or damaged. It was measured as far as it decodes "
+                f"({last_s:.1f} s)."
+            )
+
+
+def _header_duration_s(
+    container: av.container.InputContainer, stream: av.VideoStream
+) -> float | None:
+    if container.format.name == "avi" and stream.frames and stream.time_base:
+        # FFmpeg shortens a cut AVI's duration to fit its size, but leaves the frame count.
+        return float(stream.frames * stream.time_base)
+    if stream.duration and stream.time_base:
+        return float(stream.duration * stream.time_base)
+    if container.duration:
+        duration_s = container.duration / av.time_base
+        start_s = (container.start_time or 0) / av.time_base
+        # Matroska counts its duration from zero, not from the first frame.
+        return duration_s - start_s if 0 < start_s < duration_s else duration_s
+    return None

@@ -1,0 +1,125 @@
+"""Turn frames into a colour trace."""
+
+import array
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cv2
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.settings import Settings
+from hrvkit.video.decode import VideoFile
+from hrvkit.video.follow import FaceFollower
+from hrvkit.video.frame import Frame
+from hrvkit.video.image_folder import ImageFolder
+from hrvkit.video.read_ahead import read_ahead
+from hrvkit.video.regions import POSE_NAMES, Background, BoxRegions, FaceRegions, pose_values
+from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, TIME_DECIMALS, ColorTrace
+
+Progress = Callable[[float, float | None], None]
+
+
+@dataclass(frozen=True)
+class Extraction:
+    """A trace, what is known of its source, and what the user should hear."""
+
+    trace: ColorTrace
+    facts: dict[str, Any]
+    warnings: list[str]
+
+
+class TraceBuilder:
+    """Takes frames one at a time and keeps only their mean colours."""
+
+    def __init__(
+        self, settings: Settings, *, face: int = 1, roi: tuple[int, int, int, int] | None = None
+    ) -> None:
+        self.follower = FaceFollower(face)
+        self._box = BoxRegions(roi) if roi is not None else None
+        self._face, self._background = FaceRegions(settings), Background()
+        self._regions = self._box.names if self._box else (*self._face.names, BACKGROUND_PREFIX)
+        self._pose_names = () if self._box else POSE_NAMES
+        self._times, self._values = array.array("d"), array.array("f")
+        self._unseen = np.full(3 * len(self._regions) + len(self._pose_names), np.nan)
+        self._row = self._unseen
+
+    def add(self, frame: Frame) -> None:
+        """Measure one frame."""
+        t_s = round(frame.t_s, TIME_DECIMALS)
+        if self._times and t_s <= self._times[-1]:
+            return
+        self._row = self._box.measure(frame).ravel() if self._box else self._measure_face(frame)
+        self._times.append(t_s)
+        # Rounded as trace.csv holds them, so that the saved trace gives the very same result.
+        self._values.frombytes(self._row.round(DECIMALS).astype(np.float32).tobytes())
+
+    def finish(self) -> ColorTrace:
+        """The trace. No frame can be added after this."""
+        table = np.frombuffer(self._values, np.float32).reshape(-1, len(self._unseen))
+        colours = 3 * len(self._regions)
+        rgb = table[:, :colours].reshape(len(table), len(self._regions), 3)
+        t_s = np.array(self._times)
+        return ColorTrace(t_s, self._regions, rgb, self._pose_names, table[:, colours:])
+
+    def _measure_face(self, frame: Frame) -> Array:
+        tracker = self.follower.locate(frame)
+        if tracker is None:
+            return self._unseen
+        skin = self._face.measure(frame, tracker.pose, tracker.scale_px)
+        if self._face.repeated and self._row is not self._unseen:
+            return self._row
+        background = self._background.measure(frame, tracker.pose)
+        return np.concatenate([skin.ravel(), background, pose_values(tracker.pose)])
+
+
+def extract_trace(
+    path: Path,
+    settings: Settings,
+    *,
+    start_s: float,
+    end_s: float,
+    fps: float | None,
+    face: int,
+    roi: tuple[int, int, int, int] | None,
+    progress: Progress | None,
+) -> Extraction:
+    """The trace of a video file or a folder of images."""
+    builder = TraceBuilder(settings, face=face, roi=roi)
+    reader = ImageFolder if path.is_dir() else VideoFile
+    source = reader(path, fps=fps, start_s=start_s, end_s=end_s)
+    facts: dict[str, Any] = {"codec": source.codec}
+    total_s = source.expected_end_s and source.expected_end_s - start_s
+    with _one_opencv_thread():
+        for frame in read_ahead(source.frames()):
+            builder.add(frame)
+            facts["width_px"], facts["height_px"] = frame.width, frame.height
+            if progress:
+                progress(frame.t_s - start_s, total_s)
+    if roi is None:
+        facts["faces"] = builder.follower.most_faces
+    return Extraction(builder.finish(), facts, source.warnings + _face_warnings(builder, face))
+
+
+def _face_warnings(builder: TraceBuilder, face: int) -> list[str]:
+    pose, count = builder.follower.first_pose, builder.follower.most_faces
+    if pose is None or count < 2:
+        return []
+    return [
+        f"{count} faces were seen. Only face {face} was followed, first seen at x={pose[0, 2]:.0f}, "
+        f"y={pose[1, 2]:.0f}. Choose another with --face N, where 1 is the largest."
+    ]
+
+
+@contextmanager
+def _one_opencv_thread() -> Iterator[None]:
+    """The pictures are so small that OpenCV's threads would only fight the decoder's."""
+    threads = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    try:
+        yield
+    finally:
+        cv2.setNumThreads(threads)

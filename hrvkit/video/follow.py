@@ -1,0 +1,107 @@
+"""Decide which face to follow, notice when it is gone, and take up only that one again."""
+
+import math
+
+from hrvkit.arrays import Array
+from hrvkit.video import faces
+from hrvkit.video.frame import Frame
+from hrvkit.video.tracker import FaceTracker
+from hrvkit.video.view import Window, crop, picture_rgb
+
+_SEARCH_EVERY_S, _PATIENCE_S = 0.5, 15.0
+_THOROUGH_EVERY = 6
+_CHECK_EVERY_S, _CENSUS_EVERY_S = 1.0, 10.0
+_ADRIFT_UNITS, _ADRIFT_CHECKS = 0.3, 4
+_UNFAMILIAR_BELOW = 0.5
+_SAME_PLACE_UNITS = 1.2
+
+_UNIT_PX = faces.PORTRAIT[0, 0]
+_PORTRAIT = Window(
+    -(faces.PORTRAIT[0, 2] + 0.5) / _UNIT_PX,
+    -(faces.PORTRAIT[1, 2] + 0.5) / _UNIT_PX,
+    faces.PORTRAIT_SIDE_PX / _UNIT_PX,
+    faces.PORTRAIT_SIDE_PX / _UNIT_PX,
+    _UNIT_PX,
+)
+
+
+class FaceFollower:
+    """Follows face number `face`, counted from the largest when that many are first in view."""
+
+    def __init__(self, face: int = 1) -> None:
+        self.most_faces = 0
+        self.first_pose: Array | None = None
+        self._face = face
+        self._tracker: FaceTracker | None = None
+        self._last_pose: Array | None = None
+        self._portrait: Array | None = None
+        self._bystanders: list[Array] = []
+        self._next_search_s = self._next_check_s = self._next_census_s = -math.inf
+        self._searches = self._adrift = 0
+
+    def locate(self, frame: Frame) -> FaceTracker | None:
+        """The tracker, set to this frame, or None while the face is not in view."""
+        if self._tracker is None:
+            if frame.t_s >= self._next_search_s:
+                self._search(frame)
+        elif self._tracker.update(frame) and self._is_still_on_face(frame, self._tracker):
+            self._last_pose = self._tracker.pose
+        else:
+            self._tracker, self._searches = None, 0
+            # The pause makes a gap, so the jump to newly placed regions is never read as a beat.
+            self._next_search_s = frame.t_s + _SEARCH_EVERY_S
+        return self._tracker
+
+    def _search(self, frame: Frame) -> None:
+        self._searches += 1
+        patient = self._searches * _SEARCH_EVERY_S < _PATIENCE_S
+        self._next_search_s = frame.t_s + _SEARCH_EVERY_S * (1 if patient else 2)
+        thorough = self._searches % _THOROUGH_EVERY == 2
+        found = faces.find_faces(frame, thorough=thorough)
+        self.most_faces = max(self.most_faces, len(found))
+        pose = self._choose(frame, found)
+        if pose is None:
+            return
+        if self.first_pose is None:
+            self.first_pose, self._portrait = pose, picture_rgb(frame, pose, _PORTRAIT)
+        self._tracker, self._last_pose, self._adrift = FaceTracker(frame, pose), pose, 0
+        self._note_bystanders(found, pose)
+        self._next_check_s = frame.t_s + _CHECK_EVERY_S
+        self._next_census_s = frame.t_s + _CENSUS_EVERY_S
+
+    def _choose(self, frame: Frame, found: list[Array]) -> Array | None:
+        last = self._last_pose
+        if last is None or self._portrait is None:
+            return found[self._face - 1] if len(found) >= self._face else None
+        for pose in sorted(found, key=lambda pose: faces.distance(last, pose)):
+            away = faces.distance(pose, last)
+            if any(faces.distance(pose, other) < away for other in self._bystanders):
+                continue
+            if faces.same_person(self._portrait, picture_rgb(frame, pose, _PORTRAIT)):
+                return pose
+            self.most_faces = max(self.most_faces, 2)
+            self._next_search_s = frame.t_s + 2 * _SEARCH_EVERY_S
+        return None
+
+    def _is_still_on_face(self, frame: Frame, tracker: FaceTracker) -> bool:
+        if frame.t_s < self._next_check_s:
+            return True
+        self._next_check_s = frame.t_s + _CHECK_EVERY_S
+        pose = tracker.pose
+        portrait = crop(frame, 0, pose, _PORTRAIT, tracker.scale_px).sample(pose, _PORTRAIT)
+        self._adrift = self._adrift + 1 if faces.landmark_offset(portrait) > _ADRIFT_UNITS else 0
+        if frame.t_s >= self._next_census_s:
+            self._next_census_s = frame.t_s + _CENSUS_EVERY_S
+            seen, _ = faces.glance(frame)
+            if len(_apart_from(seen, pose)) != len(self._bystanders) or self._bystanders:
+                self._note_bystanders(faces.find_faces(frame), pose)
+        # The running picture would in time accept a hand or a mask that arrives slowly.
+        return self._adrift < _ADRIFT_CHECKS and tracker.familiarity >= _UNFAMILIAR_BELOW
+
+    def _note_bystanders(self, found: list[Array], pose: Array) -> None:
+        self._bystanders = _apart_from(found, pose)
+        self.most_faces = max(self.most_faces, 1 + len(self._bystanders))
+
+
+def _apart_from(found: list[Array], pose: Array) -> list[Array]:
+    return [other for other in found if faces.distance(pose, other) > _SAME_PLACE_UNITS]

@@ -1,0 +1,139 @@
+"""Mean colours of the regions of one frame."""
+
+import cv2
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.errors import InputError
+from hrvkit.settings import Settings
+from hrvkit.video.faces import size_px
+from hrvkit.video.frame import Frame
+from hrvkit.video.view import Window, crop
+
+BETWEEN_BROWS_Y = -0.3
+_ROWS, _COLUMNS, _CELL_UNITS = 8, 6, 0.35
+_GRID = Window(-1.05, -1.1, _COLUMNS * _CELL_UNITS, _ROWS * _CELL_UNITS, 40)
+_BOX_CELLS = 3
+
+POSE_NAMES = tuple(
+    f"head_{name}" for name in ("x_px", "y_px", "roll_deg", "size_px", "stretch_pct", "shear_pct")
+)
+
+
+def _cell_names(rows: int, columns: int) -> tuple[str, ...]:
+    return tuple(f"cell{row}{column}" for row in range(rows) for column in range(columns))
+
+
+def pose_values(pose: Array) -> list[float]:
+    """A pose in the order of `POSE_NAMES`."""
+    (a, b, x), (c, d, y) = pose.tolist()
+    turn = complex(a + d, c - b) / 2
+    skew = 100 * complex(a - d, c + b) / 2 / turn
+    return [x, y, float(np.angle(turn, deg=True)), abs(turn), skew.real, skew.imag]
+
+
+class FaceRegions:
+    """The forehead and a grid of patches, which move with the face."""
+
+    names = ("forehead", *_cell_names(_ROWS, _COLUMNS))
+
+    def __init__(self, settings: Settings) -> None:
+        top = BETWEEN_BROWS_Y - settings.forehead_offset - settings.forehead_height
+        width, height = settings.forehead_width, settings.forehead_height
+        self._forehead = Window(-width / 2, top, width, height, _GRID.px_per_unit)
+        top = min(top, _GRID.top)
+        bottom = _GRID.top + _GRID.height
+        self._both = Window(_GRID.left, top, _GRID.width, bottom - top, _GRID.px_per_unit)
+        self._previous: Array | None = None
+        self.repeated = False
+
+    def measure(self, frame: Frame, pose: Array, scale_px: float) -> Array:
+        """(regions, 3) RGB. Also sets `repeated` if the picture is the last one again."""
+        means = np.empty((len(self.names), 3))
+        for index in range(3):
+            source = crop(frame, index, pose, self._both, scale_px)
+            if index == 0:
+                previous, self._previous = self._previous, source.pixels
+                self.repeated = previous is not None and np.array_equal(previous, source.pixels)
+            means[0, index] = cv2.mean(source.sample(pose, self._forehead))[0]
+            means[1:, index] = _cell_means(source.sample(pose, _GRID), _ROWS, _COLUMNS)
+        return frame.rgb_of(means)
+
+
+class BoxRegions:
+    """A grid of patches over a fixed rectangle."""
+
+    names = _cell_names(_BOX_CELLS, _BOX_CELLS)
+
+    def __init__(self, roi: tuple[int, int, int, int]) -> None:
+        if len(roi) != 4 or min(roi[:2]) < 0 or min(roi[2:]) < 2 * _BOX_CELLS:
+            raise InputError(
+                f"the region {roi} is not usable; give X,Y,W,H in pixels from the top left, "
+                f"at least {2 * _BOX_CELLS} wide and high"
+            )
+        self._roi = tuple(int(value) for value in roi)
+
+    def measure(self, frame: Frame) -> Array:
+        """(regions, 3) RGB."""
+        x, y, width, height = self._roi
+        if x + width > frame.width or y + height > frame.height:
+            raise InputError(
+                f"the region {x},{y},{width},{height} reaches outside the "
+                f"{frame.width}x{frame.height} picture; move or shrink --roi"
+            )
+        means = []
+        for plane in frame.planes:
+            down, across = frame.subsampling(plane)
+            part = plane[y // down : (y + height) // down, x // across : (x + width) // across]
+            means.append(_cell_means(part.astype(np.float32), _BOX_CELLS, _BOX_CELLS))
+        return frame.rgb_of(np.stack(means, axis=1))
+
+
+class Background:
+    """The picture to the left and right of the head, above the shoulders."""
+
+    _CLEAR_UNITS, _LEAST_CLEAR_UNITS, _MOVED_UNITS = 2.2, 1.5, 0.7
+    _ROWS = 160
+
+    def __init__(self) -> None:
+        self._anchor_px: float | None = None
+        self._boxes: list[tuple[int, int, int]] = []
+        self._offset = np.zeros(3)
+
+    def measure(self, frame: Frame, pose: Array) -> Array:
+        """RGB, or NaN if the head fills the picture's width."""
+        x_px, unit_px = pose[0, 2], size_px(pose)
+        now = self._mean(frame)
+        if self._anchor_px is None or abs(x_px - self._anchor_px) > self._MOVED_UNITS * unit_px:
+            self._anchor_px, self._boxes = x_px, self._place(frame, pose)
+            before, now = now, self._mean(frame)
+            # Carry the level over, or moving the boxes would look like a change of light.
+            self._offset = np.nan_to_num(self._offset + before - now)
+        return now + self._offset
+
+    def _place(self, frame: Frame, pose: Array) -> list[tuple[int, int, int]]:
+        (x_px, y_px), unit_px = pose[:, 2], size_px(pose)
+        bottom = max(4, int(y_px + 1.5 * unit_px))
+        for clear in (self._CLEAR_UNITS, self._LEAST_CLEAR_UNITS):
+            sides = [(0, int(x_px - clear * unit_px)), (int(x_px + clear * unit_px), frame.width)]
+            if boxes := [(a, b, bottom) for a, b in sides if b - a >= max(8, 0.15 * unit_px)]:
+                return boxes
+        return []
+
+    def _mean(self, frame: Frame) -> Array:
+        means = np.full(3, np.nan)
+        for index, plane in enumerate(frame.planes):
+            down, across = frame.subsampling(plane)
+            total = count = 0
+            for left, right, bottom in self._boxes:
+                stride = max(1, bottom // down // self._ROWS)
+                part = plane[: bottom // down : stride, left // across : right // across]
+                if part.size:
+                    total, count = total + cv2.sumElems(part)[0], count + part.size
+            if count:
+                means[index] = total / count
+        return frame.rgb_of(means)
+
+
+def _cell_means(picture: Array, rows: int, columns: int) -> Array:
+    return cv2.resize(picture, (columns, rows), interpolation=cv2.INTER_AREA).ravel()

@@ -1,0 +1,61 @@
+"""What is kept of a video: mean colours over time."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hrvkit.arrays import Array
+
+BACKGROUND_PREFIX = "background"
+UNNAMED_REGION = ""
+DECIMALS, TIME_DECIMALS = 4, 6
+
+
+@dataclass(frozen=True, eq=False)
+class ColorTrace:
+    """Mean R, G and B of each region in each frame; NaN where no face was seen.
+
+    `rgb` is (frames, regions, 3) and `pose` is (frames, pose_names).
+    """
+
+    t_s: Array
+    regions: tuple[str, ...]
+    rgb: Array
+    pose_names: tuple[str, ...] = ()
+    pose: Array = field(default_factory=lambda: np.empty((0, 0), np.float32))
+
+    def __post_init__(self) -> None:
+        if not self.pose_names:
+            object.__setattr__(self, "pose", np.empty((len(self.t_s), 0), np.float32))
+
+    @property
+    def is_skin(self) -> Array:
+        """For each region, whether it is skin rather than background."""
+        return np.array([not name.startswith(BACKGROUND_PREFIX) for name in self.regions], bool)
+
+    @property
+    def seen(self) -> Array:
+        """For each frame, whether any skin was measured."""
+        return np.isfinite(self.rgb).all(axis=2)[:, self.is_skin].any(axis=1)
+
+    @property
+    def fps(self) -> float:
+        """The usual frame rate, which dropped frames and gaps do not lower."""
+        steps = np.diff(self.t_s)
+        if not len(steps):
+            return 0.0
+        # A mean, because containers round timestamps to as much as a millisecond.
+        return float(1 / steps[steps < 1.5 * np.median(steps)].mean())
+
+    @property
+    def is_grey(self) -> bool:
+        """Whether the three channels carry one and the same signal."""
+        sample = self.rgb[self.seen.nonzero()[0][:300]][:, self.is_skin]
+        return bool(len(sample)) and bool(np.nanmax(np.ptp(sample, axis=2)) < 0.01)
+
+    def between(self, start_s: float, end_s: float) -> "ColorTrace":
+        """The frames from `start_s` to `end_s`, on the same clock."""
+        rows = slice(np.searchsorted(self.t_s, start_s), np.searchsorted(self.t_s, end_s, "right"))
+        return ColorTrace(
+            self.t_s[rows], self.regions, self.rgb[rows], self.pose_names, self.pose[rows]
+        )
