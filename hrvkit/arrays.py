@@ -28,3 +28,28 @@ def moving_mean(values: Array, length: float) -> Array:
     index = np.arange(count)
     low, high = np.maximum(index - half, 0), np.minimum(index + half + 1, count)
     return (total[high] - total[low]) / (high - low).reshape(-1, *[1] * (values.ndim - 1))
+
+
+def gaussian_sum(values: Array, sigma: float) -> Array:
+    """Gaussian smoothing of a 1-D array, with zeros beyond its ends."""
+    reach = int(3.5 * sigma) + 1
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma) ** 2)
+    return np.convolve(values, kernel / kernel.sum())[reach:-reach]
+
+
+def gaussian_mean(values: Array, sigma: float, weights: Array | None = None) -> Array:
+    """Gaussian-weighted local mean of a 1-D array."""
+    weights = np.ones(len(values)) if weights is None else weights
+    return gaussian_sum(values * weights, sigma) / (gaussian_sum(weights, sigma) + 1e-12)
+
+
+def moving_median(values: Array, length: int) -> Array:
+    """Centred median over an odd `length` along the last axis, mirrored at the ends."""
+    padding = [(0, 0)] * (values.ndim - 1) + [(length // 2, length // 2)]
+    padded = np.pad(values, padding, mode="symmetric")
+    return np.median(np.lib.stride_tricks.sliding_window_view(padded, length, axis=-1), axis=-1)
+
+
+def robust_sd(values: Array) -> float:
+    """The standard deviation about zero that the median magnitude implies."""
+    return 1.4826 * float(np.median(abs(values)))

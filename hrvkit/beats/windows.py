@@ -1,7 +1,7 @@
 """Readings over sliding windows, and the two rules that judge intervals by them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -25,6 +25,7 @@ class Reading:
     intervals: int
     intervals_kept: int
     kept: bool
+    sd_ms: float | None = None  # the median standard error of its intervals
 
 
 def window_starts_s(first_s: float, last_s: float, settings: Settings) -> Array:
@@ -50,8 +51,8 @@ def read_window(
     count, count_kept = len(ibi_ms), int(good.sum())
     if 100 * count_kept <= settings.min_retained_pct * count:
         return Reading(start_s, end_s, None, None, count, count_kept, False)
-    mean_ms = float(ibi_ms[good].mean())
-    return Reading(start_s, end_s, 60_000 / mean_ms, mean_ms, count, count_kept, True)
+    mean_ms = round(float(ibi_ms[good].mean()), 3)
+    return Reading(start_s, end_s, round(60_000 / mean_ms, 3), mean_ms, count, count_kept, True)
 
 
 def judge(
@@ -70,7 +71,10 @@ def judge(
             ibi_ms, usable = series.ibi_ms[rows], series.kept[rows]
             if ibi_ms.sum() < _MIN_FILLED * 1000 * settings.window_s:
                 ibi_ms, usable = ibi_ms[:0], usable[:0]
-        readings.append(read_window(start_s, ibi_ms, settings, usable))
+        reading = read_window(start_s, ibi_ms, settings, usable)
+        if own is None and len(ibi_ms) and np.isfinite(series.sd_ms[rows]).all():
+            reading = replace(reading, sd_ms=round(float(np.median(series.sd_ms[rows])), 3))
+        readings.append(reading)
         medians_ms.append(np.median(ibi_ms) if len(ibi_ms) else np.nan)
     filled = np.flatnonzero(np.isfinite(medians_ms))
     if not len(filled):

@@ -90,6 +90,7 @@ def read_windows(path: Path) -> tuple[Reading, ...]:
             int(row["intervals"]),
             int(row["intervals_kept"]),
             row["kept"] == "1",
+            float(row["sd_ms"]) if row["sd_ms"] else None,
         )
         for row in csv.DictReader(read_text(path).splitlines())
     )

@@ -11,10 +11,10 @@ from hrvkit.errors import InputError
 from hrvkit.formats.clock import sample_times
 from hrvkit.formats.table import Table, parse_table
 from hrvkit.formats.text import read_text
-from hrvkit.video.trace import DECIMALS, UNNAMED_REGION, ColorTrace
+from hrvkit.video.trace import DECIMALS, KEYFRAME_AGE, UNNAMED_REGION, ColorTrace
 
 _COLOUR = re.compile(r"(?:(.+)_)?(r|g|b|red|green|blue)")
-_POSE = re.compile(r"(head|pose)_.+|(yaw|pitch|roll)(_.+)?")
+_POSE = re.compile(r"(head|pose)_.+|(yaw|pitch|roll)(_.+)?|" + KEYFRAME_AGE)
 _FPS_RANGE = (2.0, 500.0)
 # A table that starts later than this runs on a device's clock, not the recording's.
 _OWN_CLOCK_S = 600

@@ -8,9 +8,19 @@ from hrvkit.pulse.waveform import Pulse
 
 
 @dataclass(frozen=True)
+class Evidence:
+    """What `fusion` learnt about whether there is a pulse at all."""
+
+    log_odds: float  # of a pulse against none, in the most convincing span
+    beat_snr: float  # the median beat's energy over the noise density
+    flicker_hz: tuple[float, ...]
+
+
+@dataclass(frozen=True)
 class Measurement:
     """A pulse, its intervals after the 20% and 30% rules, and the window readings."""
 
     pulse: Pulse
     ibi: IBISeries
     readings: tuple[Reading, ...]
+    evidence: Evidence | None = None

@@ -11,8 +11,8 @@ if TYPE_CHECKING:
     from hrvkit.settings import Settings
     from hrvkit.video.trace import ColorTrace
 
-DEFAULT_METHOD = "pca"
-METHODS = {"pca": "hrvkit.methods.pca:pca"}
+DEFAULT_METHOD = "fusion"
+METHODS = {"fusion": "hrvkit.methods.fusion:fusion", "pca": "hrvkit.methods.pca:pca"}
 
 
 def find_method(name: str) -> "Callable[[ColorTrace, Settings], Measurement]":

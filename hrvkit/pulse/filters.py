@@ -1,5 +1,7 @@
 """Filters that work along axis 0 and leave timing where it was."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from hrvkit.arrays import Array
@@ -44,3 +46,17 @@ def apply_fir(values: Array, kernel: Array) -> Array:
     gain = np.fft.rfft(kernel, size) * np.exp(1j * np.pi * np.fft.rfftfreq(size) * (taps - 1))
     spectrum = np.fft.rfft(values, size, axis=0)
     return np.fft.irfft((spectrum.T * gain.real).T, size, axis=0)[:count]
+
+
+def apply_gain(values: Array, rate_hz: float, gain: Callable[[Array], Array]) -> Array:
+    """Filter by `gain`, a function of frequency in Hz. Beyond its ends the signal is zero."""
+    size = 256 * (int(len(values) + 4 * rate_hz) // 256 + 1)
+    spectrum = np.fft.rfft(values, size, axis=0)
+    shaped = (spectrum.T * gain(np.fft.rfftfreq(size, 1 / rate_hz))).T
+    return np.fft.irfft(shaped, size, axis=0)[: len(values)]
+
+
+def band_gain(hz: Array, low_hz: float, high_hz: float, order: int = 2) -> Array:
+    """The gain of a Butterworth band-pass run forwards and backwards."""
+    below = (hz / low_hz) ** (2 * order)
+    return below / (1 + below) / (1 + (hz / high_hz) ** (4 * order))

@@ -1,16 +1,29 @@
-"""Run a method, and withhold what its result cannot carry."""
+"""Run a method, and withhold what its result cannot carry.
+
+Whether a recording holds a pulse is a fact about the recording, so `fusion` settles it for every
+method. A method's own numbers are never changed, only withheld or warned of.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from hrvkit.beats.series import IBISeries
+from hrvkit.beats.timing import PREMATURE
 from hrvkit.hrv.estimate import Estimate
+from hrvkit.hrv.metrics import RATE_METRICS
+from hrvkit.methods.fusion import fusion
 from hrvkit.methods.measurement import Measurement
 from hrvkit.pulse.waveform import Pulse
+from hrvkit.quality import rules
+from hrvkit.quality.advice import advice, conditions
 from hrvkit.quality.recording import gap_warnings, unusable
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
+
+NO_PULSE = "no usable pulse"
 
 
 @dataclass(frozen=True)
@@ -30,14 +43,65 @@ def assess(
     facts: dict[str, Any],
 ) -> Assessment:
     """Measure and judge."""
-    reason = unusable(trace, settings, facts)
-    found = Measurement(Pulse.joined([]), IBISeries.joined([]), ())
-    if reason is None:
-        found = method(trace, settings)
-        if not found.ibi.kept.any():
-            reason = "No window held a steady pulse. Use more light and keep still."
-    metrics = found.ibi.hrv()
-    if reason:
-        metrics = dict.fromkeys(metrics, Estimate(None, withheld=reason))
-    quality = {"status": "refused" if reason else "ok", "reason": reason}
-    return Assessment(found, metrics, quality, gap_warnings(trace, settings))
+    figures, warnings = conditions(trace), gap_warnings(trace, settings)
+    if reason := unusable(trace, settings, facts):
+        nothing = Measurement(Pulse.joined([]), IBISeries.joined([]), ())
+        return conclude(nothing, nothing.ibi.hrv(), reason, None, figures, warnings)
+
+    witness = fusion(trace, settings)
+    assert witness.evidence is not None
+    flicker_hz = witness.evidence.flicker_hz
+    figures["pulse_log_odds"] = witness.evidence.log_odds
+    figures["beat_snr_db"] = 10 * np.log10(max(witness.evidence.beat_snr, 0.01))
+    found, metrics = witness, witness.ibi.hrv()
+    no_rate = rules.no_pulse(witness)
+    no_hrv = no_rate or rules.hrv_too_uncertain(witness, metrics)
+    if method is not fusion:
+        found, fused = method(trace, settings), metrics
+        metrics = found.ibi.hrv()
+        no_rate = no_rate or rules.method_lost_pulse(found, flicker_hz)
+        no_hrv = no_rate or no_hrv or rules.method_too_noisy(metrics, fused)
+        warnings += [] if no_rate else rules.method_warnings(metrics, fused, no_hrv is None)
+    if trace.is_grey:
+        warnings.append("The picture is greyscale, so the pulse was sought in brightness alone.")
+    if no_hrv:
+        no_hrv = f"{no_hrv} {advice(trace, facts, flicker_hz)}"
+    if not no_rate:
+        warnings += rules.rhythm_warnings(found.ibi, metrics, trace.seen.sum() / trace.fps)
+    return conclude(found, metrics, no_rate and no_hrv, no_hrv, figures, warnings)
+
+
+def conclude(
+    found: Measurement,
+    metrics: dict[str, Estimate],
+    no_rate: str | None,
+    no_hrv: str | None,
+    figures: dict[str, float],
+    warnings: list[str],
+) -> Assessment:
+    """Withhold everything for `no_rate`, or all but the heart rate for `no_hrv`."""
+    if no_rate:
+        # Nothing in the folder may pass for a measurement.
+        series = found.ibi.rejecting(np.ones(len(found.ibi), bool), NO_PULSE)
+        blank = {"hr_bpm": None, "mean_ibi_ms": None, "intervals_kept": 0, "kept": False}
+        readings = tuple(replace(reading, **blank) for reading in found.readings)  # type: ignore[arg-type]
+        found = replace(found, ibi=series, readings=readings)
+        metrics = dict.fromkeys(metrics, Estimate(None, withheld=no_rate))
+    elif no_hrv:
+        metrics = {
+            name: estimate if name in RATE_METRICS else Estimate(None, withheld=no_hrv)
+            for name, estimate in metrics.items()
+        }
+    series = found.ibi
+    noise_ms = series.raw_beat_sd_ms[series.kept]
+    if len(noise_ms) and np.isfinite(noise_ms).all():
+        figures = figures | {"beat_noise_ms": float(np.median(noise_ms))}
+    quality = {
+        "status": "refused" if no_rate else "hr_only" if no_hrv else "ok",
+        "reason": no_rate or no_hrv,
+        "intervals": len(series),
+        "intervals_kept": int(series.kept.sum()),
+        "premature_beats": int(np.sum(series.reason == PREMATURE)),
+        **{name: round(float(value), 2) for name, value in figures.items()},
+    }
+    return Assessment(found, metrics, quality, warnings)

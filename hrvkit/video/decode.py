@@ -30,7 +30,7 @@ def check_duration(duration_s: float) -> None:
 class VideoFile:
     """A video's frames from `start_s` to `end_s`, counted from its first frame.
 
-    `warnings` is complete once `frames` is exhausted.
+    `facts` and `warnings` are complete once `frames` is exhausted.
     """
 
     def __init__(self, path: Path, *, fps: float | None, start_s: float, end_s: float) -> None:
@@ -40,7 +40,7 @@ class VideoFile:
         with self._open() as container:
             stream = self._stream(container)
             check_size(stream.width, stream.height)
-            self.codec: str = stream.codec_context.name
+            self.facts: dict[str, object] = {"codec": stream.codec_context.name}
             self._header_s = _header_duration_s(container, stream)
             has_clock = container.format.name not in _WITHOUT_CLOCK
             if has_clock and min(self._header_s or 0, end_s) - start_s > MAX_DURATION_S:
@@ -115,9 +115,12 @@ class VideoFile:
     def _packets(
         self, container: av.container.InputContainer, stream: av.VideoStream
     ) -> Iterator[av.Packet | None]:
+        sizes, count, pixels = 0, 0, max(1, stream.width * stream.height)
         try:
             for packet in container.demux(stream):
                 self._damaged += packet.is_corrupt
+                sizes, count = sizes + packet.size, count + 1
+                self.facts["bits_per_pixel"] = round(8 * sizes / count / pixels, 4)
                 yield packet
         except (av.FFmpegError, IndexError):
             self._damaged += 1

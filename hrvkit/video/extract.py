@@ -18,7 +18,7 @@ from hrvkit.video.frame import Frame
 from hrvkit.video.image_folder import ImageFolder
 from hrvkit.video.read_ahead import read_ahead
 from hrvkit.video.regions import POSE_NAMES, Background, BoxRegions, FaceRegions, pose_values
-from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, TIME_DECIMALS, ColorTrace
+from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, KEYFRAME_AGE, TIME_DECIMALS, ColorTrace
 
 Progress = Callable[[float, float | None], None]
 
@@ -42,17 +42,21 @@ class TraceBuilder:
         self._box = BoxRegions(roi) if roi is not None else None
         self._face, self._background = FaceRegions(settings), Background()
         self._regions = self._box.names if self._box else (*self._face.names, BACKGROUND_PREFIX)
-        self._pose_names = () if self._box else POSE_NAMES
+        self._pose_names = (*(() if self._box else POSE_NAMES), KEYFRAME_AGE)
         self._times, self._values = array.array("d"), array.array("f")
         self._unseen = np.full(3 * len(self._regions) + len(self._pose_names), np.nan)
-        self._row = self._unseen
+        self._row, self._keyframe_age = self._unseen, 0
 
     def add(self, frame: Frame) -> None:
         """Measure one frame."""
         t_s = round(frame.t_s, TIME_DECIMALS)
         if self._times and t_s <= self._times[-1]:
             return
-        self._row = self._box.measure(frame).ravel() if self._box else self._measure_face(frame)
+        self._keyframe_age = 0 if frame.is_keyframe else self._keyframe_age + 1
+        if self._box:
+            self._row = np.append(self._box.measure(frame), self._keyframe_age)
+        else:
+            self._row = self._measure_face(frame)
         self._times.append(t_s)
         # Rounded as trace.csv holds them, so that the saved trace gives the very same result.
         self._values.frombytes(self._row.round(DECIMALS).astype(np.float32).tobytes())
@@ -71,9 +75,11 @@ class TraceBuilder:
             return self._unseen
         skin = self._face.measure(frame, tracker.pose, tracker.scale_px)
         if self._face.repeated and self._row is not self._unseen:
-            return self._row
+            return np.append(self._row[:-1], self._keyframe_age)
         background = self._background.measure(frame, tracker.pose)
-        return np.concatenate([skin.ravel(), background, pose_values(tracker.pose)])
+        return np.concatenate(
+            [skin.ravel(), background, pose_values(tracker.pose), [self._keyframe_age]]
+        )
 
 
 def extract_trace(
@@ -91,7 +97,7 @@ def extract_trace(
     builder = TraceBuilder(settings, face=face, roi=roi)
     reader = ImageFolder if path.is_dir() else VideoFile
     source = reader(path, fps=fps, start_s=start_s, end_s=end_s)
-    facts: dict[str, Any] = {"codec": source.codec}
+    facts: dict[str, Any] = {}
     total_s = source.expected_end_s and source.expected_end_s - start_s
     with _one_opencv_thread():
         for frame in read_ahead(source.frames()):
@@ -99,6 +105,7 @@ def extract_trace(
             facts["width_px"], facts["height_px"] = frame.width, frame.height
             if progress:
                 progress(frame.t_s - start_s, total_s)
+    facts |= source.facts
     if roi is None:
         facts["faces"] = builder.follower.most_faces
     return Extraction(builder.finish(), facts, source.warnings + _face_warnings(builder, face))

@@ -25,6 +25,7 @@ class Frame:
     t_s: float
     planes: tuple[Array, Array, Array]
     to_rgb: Array  # 3 x 4, applied to (plane values, 1)
+    is_keyframe: bool = True
 
     @property
     def height(self) -> int:
@@ -77,10 +78,12 @@ def from_av(t_s: float, picture: av.VideoFrame, quarter_turns: int) -> Frame:
         frame = Frame(t_s, (y, u, v), _yuv_to_rgb(picture.colorspace, full, bits))
     else:
         frame = from_rgb(t_s, picture.to_ndarray(format="rgb48le" if bits > 8 else "rgb24"))
-    if quarter_turns % 4 == 0:
-        return frame
-    first, second, third = (np.rot90(plane, quarter_turns) for plane in frame.planes)
-    return Frame(t_s, (first, second, third), frame.to_rgb)
+    first, second, third = (
+        (np.rot90(plane, quarter_turns) for plane in frame.planes)
+        if quarter_turns
+        else frame.planes
+    )
+    return Frame(t_s, (first, second, third), frame.to_rgb, bool(picture.key_frame))
 
 
 def _view(plane: av.video.plane.VideoPlane, bits: int) -> Array:

@@ -46,10 +46,9 @@ def times_from_names(stems: list[str]) -> tuple[list[float], str] | None:
 class ImageFolder:
     """A folder's images from `start_s` to `end_s`, timed by `fps` or else by their names."""
 
-    codec = "images"
-
     def __init__(self, path: Path, *, fps: float | None, start_s: float, end_s: float) -> None:
         self.warnings: list[str] = []
+        self.facts: dict[str, object] = {"codec": "images"}
         files = [
             file
             for file in sorted(path.iterdir(), key=lambda file: natural_key(file.name))

@@ -8,6 +8,7 @@ from hrvkit.arrays import Array
 
 BACKGROUND_PREFIX = "background"
 UNNAMED_REGION = ""
+KEYFRAME_AGE = "frames_since_keyframe"
 DECIMALS, TIME_DECIMALS = 4, 6
 
 

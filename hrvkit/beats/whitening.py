@@ -1,0 +1,67 @@
+"""Even out the noise of a fused signal over frequency, so that least squares is the best fit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.pulse.channels import HIGH_HZ, LOW_HZ, Channels, channel_gain
+from hrvkit.pulse.filters import apply_gain, band_gain
+
+DEGREE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Whitener:
+    """A filter whose log gain is a polynomial in log frequency. Without one it passes all."""
+
+    channels: Channels
+    polynomial: Array | None = None
+
+    @classmethod
+    def fitted(cls, channels: Channels, noise: Array) -> "Whitener":
+        """The filter that makes `noise` white. So few terms cannot carve a pulse out of it."""
+        hz = np.fft.rfftfreq(len(noise), 1 / channels.rate_hz)
+        band = (hz >= LOW_HZ) & (hz <= _top_hz(channels))
+        power = abs(np.fft.rfft(noise)[band]) ** 2 / band_gain(hz[band], LOW_HZ, HIGH_HZ) ** 2
+        power = power / (power.mean() + 1e-300) + 1e-6
+        design = np.vander(np.log(hz[band]), DEGREE + 1)
+        solver = np.linalg.pinv(design)
+        fit = solver @ np.log(power)
+        for _ in range(6):  # Fisher scoring of the Whittle likelihood
+            fit += solver @ (np.minimum(power / np.exp(design @ fit), 12) - 1)
+        return cls(channels, -fit / 2)
+
+    @property
+    def samples_per_dof(self) -> float:
+        """How many samples of whitened noise make one independent value."""
+        hz = np.linspace(0, self.channels.rate_hz / 2, 200)
+        return float(1 / np.mean(band_gain(hz, LOW_HZ, HIGH_HZ) ** 2))
+
+    def whiten(self, signal: Array) -> Array:
+        """Filter a fused signal."""
+        return apply_gain(signal, self.channels.rate_hz, self._gain) * self.channels.valid
+
+    def observe(self, rate_of_change: Array) -> Array:
+        """What a given derivative of blood volume looks like after all filters."""
+        return self._masked(rate_of_change, 1)
+
+    def observe_transposed(self, values: Array) -> Array:
+        """The transpose of `observe`."""
+        return self._masked(values, -1)
+
+    def _masked(self, values: Array, sign: int) -> Array:
+        def gain(hz: Array) -> Array:
+            return sign * self._gain(hz) * channel_gain(hz) / (1j * np.maximum(hz, 1e-9))
+
+        valid = self.channels.valid
+        return (apply_gain((values.T * valid).T, self.channels.rate_hz, gain).T * valid).T
+
+    def _gain(self, hz: Array) -> Array:
+        if self.polynomial is None:
+            return np.ones(len(hz))
+        return np.exp(np.polyval(self.polynomial, np.log(hz.clip(LOW_HZ, _top_hz(self.channels)))))
+
+
+def _top_hz(channels: Channels) -> float:
+    return min(HIGH_HZ, 0.45 * channels.camera_hz)

@@ -1,0 +1,117 @@
+"""`fusion`: fitted weights over all patches, and beat times from the whole pulse shape.
+
+A long recording is measured in overlapping spans, which lets weights, shape and noise follow
+change, and keeps time linear and memory flat.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvkit.beats.series import IBISeries
+from hrvkit.beats.timing import WEAK, time_beats
+from hrvkit.beats.windows import judge, window_starts_s
+from hrvkit.methods.measurement import Evidence, Measurement
+from hrvkit.pulse.channels import Channels, prepare_channels
+from hrvkit.pulse.fusion import find_rhythm, waveform
+from hrvkit.pulse.sampling import stretches
+from hrvkit.pulse.waveform import Pulse
+from hrvkit.pulse.weights import WeightFitter
+from hrvkit.settings import Settings
+from hrvkit.video.trace import ColorTrace
+
+SPAN_S, OVERLAP_S = 90.0, 10.0
+_LONG_GAP_S = 15.0
+_MIN_SPAN_S = 8.0
+# Log odds that show a pulse, and those that do where a neighbouring span shows the same rate.
+SURE_ODDS, LIKELY_ODDS = 30.0, 8.0
+_SAME_RATE = 0.08
+_CLEAR_OF_FLICKER = 1.0
+
+
+@dataclass(frozen=True)
+class _Span:
+    pulse: Pulse
+    ibi: IBISeries
+    evidence: Evidence
+
+    @property
+    def period_ms(self) -> float:
+        return float(np.median(self.ibi.ibi_ms)) if len(self.ibi) else math.nan
+
+
+def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
+    """Measure a trace with fitted weights and a fitted pulse shape."""
+    spans = []
+    for start_s, end_s in plan_spans(trace, settings.max_gap_s):
+        channels = prepare_channels(trace.between(start_s, end_s), settings.max_gap_s)
+        if channels and channels.valid.sum() >= _MIN_SPAN_S * channels.rate_hz:
+            spans.append(_measure(channels))
+    parts = [
+        span.ibi if shown else span.ibi.rejecting(np.ones(len(span.ibi), bool), WEAK)
+        for span, shown in zip(spans, _showing_pulse(spans), strict=True)
+    ]
+    ends_s = [span.pulse.t_s[[0, -1]] for span in spans]
+    seams_s = [(a[1] + b[0]) / 2 for a, b in zip(ends_s, ends_s[1:], strict=False)]
+    edges_s = [-math.inf, *seams_s, math.inf]
+    pulse = Pulse.joined([s.pulse.between(*edges_s[i : i + 2]) for i, s in enumerate(spans)])
+    starts_s = window_starts_s(trace.t_s[0], trace.t_s[-1], settings)
+    series, readings = judge(_stitch(parts, edges_s[1:]), starts_s, settings)
+    return Measurement(pulse, series, readings, _pooled([span.evidence for span in spans]))
+
+
+def plan_spans(trace: ColorTrace, max_gap_s: float) -> list[tuple[float, float]]:
+    """Equal, overlapping spans that cover the time with a face and skip long gaps."""
+    groups: list[list[float]] = []
+    for rows in stretches(trace, max_gap_s):
+        first_s, last_s = trace.t_s[rows[[0, -1]]].tolist()
+        if groups and first_s - groups[-1][1] < _LONG_GAP_S:
+            groups[-1][1] = last_s
+        else:
+            groups.append([first_s, last_s])
+    spans = []
+    for first_s, last_s in groups:
+        count = max(1, math.ceil((last_s - first_s - OVERLAP_S) / (SPAN_S - OVERLAP_S)))
+        starts_s = np.linspace(first_s, last_s - OVERLAP_S, count + 1).tolist()
+        spans += [(a, b + OVERLAP_S) for a, b in zip(starts_s, starts_s[1:], strict=False)]
+    return spans
+
+
+def _measure(channels: Channels) -> _Span:
+    fitter = WeightFitter(channels)
+    rhythm = find_rhythm(channels, fitter)
+    timing = time_beats(channels, rhythm, fitter)
+    # The beat model cannot tell a lamp from a heart; the spectrogram has the lamp's lines removed.
+    is_light = len(rhythm.flicker_hz) and rhythm.ridge_evidence < _CLEAR_OF_FLICKER
+    log_odds = min(timing.log_odds, 0.0) if is_light else timing.log_odds
+    evidence = Evidence(log_odds, timing.beat_snr, tuple(rhythm.flicker_hz.tolist()))
+    return _Span(waveform(timing.signal, channels, rhythm), timing.series, evidence)
+
+
+def _showing_pulse(spans: list[_Span]) -> list[bool]:
+    shown = [span.evidence.log_odds >= SURE_ODDS for span in spans]
+    pairs = [(i, i + 1) for i in range(len(spans) - 1)]
+    for known, other in [*pairs, *(pair[::-1] for pair in reversed(pairs))]:
+        agrees = abs(spans[other].period_ms / spans[known].period_ms - 1) < _SAME_RATE
+        shown[other] |= shown[known] and agrees and spans[other].evidence.log_odds >= LIKELY_ODDS
+    return shown
+
+
+def _stitch(parts: list[IBISeries], ends_s: list[float]) -> IBISeries:
+    """Each span's intervals up to its seam, starting after the last beat already taken."""
+    taken, last_s = [], -math.inf
+    for part, end_s in zip(parts, ends_s, strict=False):
+        taken.append(part[(part.t_s - 0.6 * part.ibi_ms / 1000 > last_s) & (part.t_s < end_s)])
+        last_s = taken[-1].t_s.max(initial=last_s)
+    return IBISeries.joined(taken)
+
+
+def _pooled(found: list[Evidence]) -> Evidence:
+    if not found:
+        return Evidence(0.0, 0.0, ())
+    return Evidence(
+        max(one.log_odds for one in found),
+        float(np.median([one.beat_snr for one in found])),
+        tuple(sorted({round(hz, 2) for one in found for hz in one.flicker_hz})),
+    )

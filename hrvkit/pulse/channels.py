@@ -1,0 +1,133 @@
+"""Prepare a span of a trace for fitting: even clock, relative change, drift removed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvkit.arrays import Array, moving_mean
+from hrvkit.pulse.filters import apply_gain, band_gain
+from hrvkit.pulse.sampling import bridge, even_clock, resample, stretches
+from hrvkit.video.trace import KEYFRAME_AGE, ColorTrace
+
+WORKING_RATE_HZ = 30.0
+LOW_HZ, HIGH_HZ = 0.45, 8.0
+# Below the knee the channels are differentiated, because drift outweighs the pulse there.
+KNEE_HZ = 2.0
+MIN_STRETCH_S = 3.0
+STEP_LIMIT = 4.0
+BURST_S, BURST_LIMIT = 1.0, 4.0
+_MIN_KEYFRAMES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Channels:
+    """Filtered signals on one even clock; zero where `valid` is false.
+
+    `skin` and `background` are (samples, regions, 3) changes of log colour and `pose` is
+    (samples, columns). `level` is the mean log colour of each region of skin. `disturbance` is 1,
+    or the factor by which to distrust a sample while the whole face is in upheaval.
+    """
+
+    t_s: Array
+    rate_hz: float
+    camera_hz: float
+    valid: Array
+    skin: Array
+    background: Array
+    pose: Array
+    level: Array
+    disturbance: Array
+
+    @property
+    def nuisance(self) -> Array:
+        """(samples, columns) of all that can disturb the skin's colour but holds no blood."""
+        return np.c_[self.background.reshape(len(self.t_s), -1), self.pose]
+
+
+def channel_gain(hz: Array) -> Array:
+    """The filter that every channel has passed."""
+    return band_gain(hz, LOW_HZ, HIGH_HZ) * hz / np.hypot(hz, KNEE_HZ)
+
+
+def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
+    """The channels of `trace`, or None if it has no usable stretch."""
+    parts = [r for r in stretches(trace, max_gap_s) if np.ptp(trace.t_s[r]) >= MIN_STRETCH_S]
+    if not parts:
+        return None
+    camera_hz = float(1 / np.percentile(np.diff(trace.t_s[max(parts, key=len)]), 40))
+    rate_hz = min(WORKING_RATE_HZ, max(trace.fps, 15.0))
+    t_s = even_clock(trace.t_s[parts[0][0]], trace.t_s[parts[-1][-1]], rate_hz)
+    rows = np.concatenate(parts)
+    colours = _log_colours(bridge(trace.t_s[rows], trace.rgb[rows].reshape(len(rows), -1)))
+    moves = [i for i, name in enumerate(trace.pose_names) if name != KEYFRAME_AGE]
+    values = np.c_[colours, bridge(trace.t_s[rows], trace.pose[rows][:, moves])]
+    steps = np.diff(values, axis=0, prepend=values[:1])
+    firsts = np.cumsum([0, *map(len, parts)])
+    steps[firsts[:-1]] = 0
+    if KEYFRAME_AGE in trace.pose_names:
+        _remove_keyframe_cycle(steps, trace.pose[rows, trace.pose_names.index(KEYFRAME_AGE)])
+    limit = STEP_LIMIT * np.sqrt(np.mean(steps**2, axis=0))
+    values = np.cumsum(steps.clip(-limit, limit), axis=0)
+
+    filtered, valid = np.zeros((len(t_s), values.shape[1])), np.zeros(len(t_s), bool)
+    oversampling = max(1, round(trace.fps / rate_hz))
+    for part, first in zip(parts, firsts, strict=False):
+        own_s = trace.t_s[part]
+        span = slice(*np.searchsorted(t_s, [own_s[0] - 1e-3, own_s[-1] + 1e-3]))
+        # The mean of several points a sample, so that a fast camera's extra frames all count.
+        offsets_s = ((np.arange(oversampling) + 0.5) / oversampling - 0.5) / rate_hz
+        even = sum(
+            resample(own_s, values[first : first + len(part)], t_s[span] + offset_s)
+            for offset_s in offsets_s
+        )
+        filtered[span], valid[span] = _filter(np.divide(even, oversampling), rate_hz), True
+    burst = _burst_factor(filtered, valid, rate_hz)
+    filtered /= burst
+    disturbance = np.median(burst[:, : colours.shape[1]], axis=1) ** 3
+    rgb = filtered[:, : colours.shape[1]].reshape(len(t_s), -1, 3)
+    level = colours.mean(axis=0).reshape(-1, 3)[trace.is_skin]
+    skin, background = rgb[:, trace.is_skin], rgb[:, ~trace.is_skin]
+    return Channels(
+        t_s,
+        rate_hz,
+        camera_hz,
+        valid,
+        skin,
+        background,
+        filtered[:, colours.shape[1] :],
+        level,
+        disturbance,
+    )
+
+
+def _log_colours(colours: Array) -> Array:
+    """Light multiplies, so logs make it the same everywhere. The offset tames black regions."""
+    colours = colours.astype(float)
+    top = colours.mean(axis=0).max()
+    if top < colours.std(axis=0).max() or top <= 0:  # a table that was centred on zero
+        return 0.01 * colours / (colours.std() + 1e-30)
+    return np.log(colours.clip(0) + 0.02 * top)
+
+
+def _remove_keyframe_cycle(steps: Array, age: Array) -> None:
+    """An encoder that refreshes the picture about once a second leaves a beat of its own."""
+    ages, counts = np.unique(age[np.isfinite(age)], return_counts=True)
+    for frames in ages[counts >= _MIN_KEYFRAMES]:
+        steps[age == frames] -= steps[age == frames].mean(axis=0)
+
+
+def _filter(values: Array, rate_hz: float) -> Array:
+    """`channel_gain`, applied to differences so that the ends do not ring."""
+
+    def gain(hz: Array) -> Array:
+        difference = 1 - np.exp(-2j * np.pi * hz / rate_hz)
+        return np.r_[0, channel_gain(hz[1:]) / difference[1:]]
+
+    return apply_gain(np.diff(values, axis=0, prepend=values[:1]), rate_hz, gain)
+
+
+def _burst_factor(filtered: Array, valid: Array, rate_hz: float) -> Array:
+    """How far to turn each channel down while a blink or a grimace disturbs it."""
+    power = moving_mean(filtered**2, BURST_S * rate_hz)
+    usual = np.median(power[valid], axis=0) + 0.05 * power[valid].mean(axis=0)
+    return np.sqrt(np.maximum(1, power / (BURST_LIMIT * usual + 1e-30)))

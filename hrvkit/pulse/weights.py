@@ -1,0 +1,125 @@
+"""Combine all patches and colours into the one signal that shows the pulse best."""
+
+import numpy as np
+
+from hrvkit.arrays import Array, moving_mean
+from hrvkit.pulse.channels import Channels
+
+# How much each colour dims as blood arrives, relative to green (de Haan and van Leest 2014).
+BLOOD_RGB = np.array([0.33, 0.77, 0.53]) / 0.77
+# Video is coded as brightness and two colour differences, whose noise is independent.
+_TO_CODED = np.array([[0.299, 0.587, 0.114], [0.701, -0.587, -0.114], [-0.299, -0.587, 0.886]])
+_PROJECTIONS = np.array([[0, 1, 0], [-0.5, 1, -0.5], [-1, 1, 0]])
+STILL = 0.01
+FOLDS = 10
+SHRINK = 0.1
+FREE = 0.15
+DOUBT = 6.0
+MEMORY_S = 60.0
+
+
+def skin_likeness(level: Array) -> Array:
+    """From 0 to 1: how near each region's colour is to that of the commonest bright kind."""
+    difference = level[:, None] - level
+    brightness = difference.mean(axis=2)
+    tint = ((difference - brightness[..., None]) ** 2).sum(axis=2)
+    alike = np.exp(-0.5 * (tint / 0.15**2 + (brightness / 0.5) ** 2))
+    reddish = level[:, 0] >= level[:, 1]
+    typical = (alike.sum(axis=1) * np.exp(0.5 * level[:, 0]) * (0.2 + reddish)).argmax()
+    return np.maximum(alike[typical], 0.3 if len(level) < 10 else 0.02)
+
+
+def first_guesses(channels: Channels) -> Array:
+    """(samples, guesses) of the pulse by fixed recipes, which cannot invent one."""
+    count, nuisance = len(channels.t_s), channels.nuisance
+    skin = channels.skin.reshape(count, -1)
+    gram = nuisance.T @ nuisance
+    # A faint copy of the pulse in a regressor must not be scaled up to cancel the real one.
+    light = np.full(
+        3 * channels.background.shape[1], 0.1 * channels.skin[..., 1].mean(axis=1).std()
+    )
+    too_small = np.r_[light, np.full(channels.pose.shape[1], STILL)]
+    gram += np.diag(1e-3 * np.diag(gram) + count * too_small**2 + 1e-20)
+    skin = (skin - nuisance @ np.linalg.solve(gram, nuisance.T @ skin)).reshape(count, -1, 3)
+    likeness = skin_likeness(channels.level)
+
+    def pooling(projected: Array) -> Array:
+        variance = projected.var(axis=0)
+        return likeness / (variance + 0.3 * np.median(variance) + 1e-30) * (variance > 0)
+
+    guesses = [(skin @ axis) @ pooling(skin @ axis) for axis in _PROJECTIONS]
+    colour = np.einsum("srk,r->sk", skin, pooling(skin[..., 1]))
+    gram = colour.T @ colour
+    guesses.append(
+        colour @ np.linalg.solve(gram + (3e-3 * np.trace(gram) + 1e-30) * np.eye(3), BLOOD_RGB)
+    )
+    # A colour difference of a grey video is rounding noise.
+    if np.ptp(colour, axis=1).std() < 0.01 * colour.std():
+        guesses = guesses[:1]
+    stacked = np.column_stack(guesses)
+    return -stacked / (stacked.std(axis=0) + 1e-30)
+
+
+class WeightFitter:
+    """Least-squares weights, fitted for each tenth of the time to the other nine.
+
+    Weights fitted to the samples that they are applied to would find a pulse in any noise.
+    """
+
+    def __init__(self, channels: Channels) -> None:
+        count = len(channels.t_s)
+        skin = (channels.skin @ _TO_CODED.T).reshape(count, -1)
+        # With their slopes, the regressors can also cancel what comes a little early or late.
+        values = np.c_[skin, channels.nuisance, np.gradient(channels.nuisance, axis=0)]
+        spread = values.std(axis=0)
+        used = spread > np.where(np.arange(len(spread)) < skin.shape[1], 1e-3 * skin.std(), 0)
+        self._values = values[:, used] / spread[used]
+        prior = np.zeros((len(spread), len(spread)))
+        prior[: skin.shape[1], : skin.shape[1]] = _signature_prior(skin_likeness(channels.level))
+        self._prior = prior[np.ix_(used, used)] / np.outer(spread[used], spread[used])
+        self._shrink = np.where(np.arange(len(spread)) < skin.shape[1], SHRINK, 1e-3)[used]
+        self._shrink *= min(1.0, len(self._shrink) / 100)
+        noise = moving_mean((self._values**2).mean(axis=1), 0.5 * channels.rate_hz)
+        self._trust = channels.valid / np.maximum(1, noise / np.median(noise[channels.valid]))
+        edges = np.searchsorted(
+            np.cumsum(channels.valid), np.linspace(0, channels.valid.sum(), FOLDS + 1)[1:-1]
+        )
+        self._folds = [slice(a, b) for a, b in zip([0, *edges], [*edges, count], strict=True)]
+        middles_s = np.array([channels.t_s[fold].mean() for fold in self._folds])
+        self._nearness = np.exp(-abs(middles_s[:, None] - middles_s) / MEMORY_S) - np.eye(FOLDS)
+        weighted = self._values * np.sqrt(self._trust)[:, None]
+        self._grams = np.array([weighted[fold].T @ weighted[fold] for fold in self._folds])
+
+    def fuse(self, target: Array) -> Array:
+        """The held-out estimate of `target`, a model of the pulse, at the same scale."""
+        weighted = target * self._trust
+        products = np.array([weighted[fold] @ self._values[fold] for fold in self._folds])
+        energies = np.array([weighted[fold] @ target[fold] for fold in self._folds])
+        counts = np.array([self._trust[fold].sum() for fold in self._folds])
+        fused = np.zeros(len(target))
+        for fold, nearness in zip(self._folds, self._nearness, strict=True):
+            energy = nearness @ energies + 1e-30
+            signature = nearness @ products / energy
+            noise = np.tensordot(nearness, self._grams, 1) - energy * np.outer(signature, signature)
+            noise /= nearness @ counts
+            noise += np.diag(self._shrink * np.diag(noise) + 1e-7)
+            fused[fold] = self._values[fold] @ self._weights(signature, noise, energy)
+        return fused
+
+    def _weights(self, signature: Array, noise: Array, energy: float) -> Array:
+        """Pull the measured signature towards what skin can show, then null the noise around it."""
+        inverse = np.linalg.inv(noise)
+        strength = signature @ inverse @ signature
+        prior = strength * (self._prior / np.sum(inverse * self._prior) + FREE * noise / len(noise))
+        likely = prior @ np.linalg.solve(prior + noise * DOUBT / energy, signature)
+        weights = inverse @ likely
+        return weights / (weights @ signature + 1e-30)
+
+
+def _signature_prior(likeness: Array) -> Array:
+    """The covariance of plausible pulse signatures: the colour of blood, on all of the skin."""
+    blood = _TO_CODED @ BLOOD_RGB
+    # Compression can flatten the colour of the pulse and leave its brightness.
+    tint = blood * [0, 1, 1]
+    colour = np.outer(blood, blood) + 0.5 * np.outer(tint, tint) + np.diag([0, 0.005, 0.005])
+    return np.kron(np.outer(likeness, likeness) * (1 + 0.2 * np.eye(len(likeness))), colour)

@@ -1,0 +1,64 @@
+"""Work out what to change so that the next recording is better."""
+
+from typing import Any
+
+import numpy as np
+
+from hrvkit.arrays import moving_mean
+from hrvkit.pulse.sampling import region_rgb
+from hrvkit.video.trace import ColorTrace
+
+_DARK_LEVEL, _BRIGHT_LEVEL = 65, 235
+_SMALL_FACE_PX = 40
+_RESTLESS = 0.03  # eye distances, about the position of the last two seconds
+_SLOW_FPS = 24
+_THIN_BITS_PER_PIXEL = 0.15
+_SHORT_S = 30
+GENERAL = "Use brighter, steady light, keep still, and record with less compression."
+
+
+def conditions(trace: ColorTrace) -> dict[str, float]:
+    """What the trace tells of light, face size and movement."""
+    seen = trace.seen
+    found = {"face_seen_pct": 100 * float(seen.mean())}
+    if not seen.any():
+        return found
+    found["skin_level"] = float(np.median(region_rgb(trace, "forehead")[seen, 1]))
+    names = ("head_x_px", "head_y_px", "head_size_px")
+    if set(names) <= set(trace.pose_names):
+        pose = trace.pose[seen][:, [trace.pose_names.index(name) for name in names]].astype(float)
+        if np.isfinite(pose).all() and (pose[:, 2] > 0).all():
+            sway_px = pose[:, :2] - moving_mean(pose[:, :2], 2 * trace.fps)
+            found["eye_distance_px"] = float(np.median(pose[:, 2]))
+            found["head_sway_px"] = float(np.hypot(*sway_px.T).mean())
+    return found
+
+
+def advice(trace: ColorTrace, facts: dict[str, Any], flicker_hz: tuple[float, ...] = ()) -> str:
+    """A sentence for each thing that stands in the way, or general advice if none stands out."""
+    found, said = conditions(trace), []
+    if flicker_hz:
+        said.append(
+            f"The light flickers {60 * flicker_hz[0]:.0f} times a minute: "
+            "turn off or turn away from the screen or lamp that causes it."
+        )
+    # A table from elsewhere may be on any scale; only hrvkit's own is known to be 0-255.
+    if "cell00" in trace.regions and "skin_level" in found:
+        if found["skin_level"] < _DARK_LEVEL:
+            said.append("The face is dark in the picture: add light from the front.")
+        elif found["skin_level"] > _BRIGHT_LEVEL:
+            said.append("The face is overexposed: lower the exposure or the light.")
+    if "eye_distance_px" in found:
+        if found["head_sway_px"] > _RESTLESS * found["eye_distance_px"]:
+            said.append("There is much movement: keep the head and the camera still.")
+        if found["eye_distance_px"] < _SMALL_FACE_PX:
+            said.append("The face size is small: move closer or raise the resolution.")
+    if facts.get("bits_per_pixel", np.inf) < _THIN_BITS_PER_PIXEL:
+        said.append("Compression is heavy: use the camera's original file, at its highest quality.")
+    if trace.fps < _SLOW_FPS:
+        said.append(f"The frame rate is only {trace.fps:.0f} fps: record at 30 or more.")
+    if trace.is_grey:
+        said.append("The picture is greyscale: colour helps to tell the pulse from light.")
+    if trace.seen.sum() < _SHORT_S * trace.fps:
+        said.append("The face is in view only briefly: record for a minute or more.")
+    return " ".join(said) or GENERAL

@@ -1,0 +1,113 @@
+"""The rules of refusal. Each returns its reason, or None if it has no objection."""
+
+import numpy as np
+
+from hrvkit.arrays import runs
+from hrvkit.beats.series import IBISeries
+from hrvkit.beats.timing import PREMATURE
+from hrvkit.hrv.estimate import Estimate
+from hrvkit.hrv.normal import NormalIntervals
+from hrvkit.methods.measurement import Measurement
+from hrvkit.pulse.flicker import LINE_WIDTH_HZ
+from hrvkit.pulse.ridge import follow_ridge, ridge_evidence, spectrogram
+from hrvkit.pulse.sampling import even_clock
+from hrvkit.pulse.waveform import Pulse
+
+Metrics = dict[str, Estimate]
+
+MIN_RATE_S, MIN_HRV_S = 6.0, 20.0
+MIN_BEAT_SNR = 2.5
+# The RMSSD interval may be this wide, or this share of the value if that is more.
+MAX_WIDTH_MS, MAX_WIDTH_SHARE = 35.0, 0.75
+MIN_RIDGE_EVIDENCE = 0.6
+_DISAGREE_BPM = 5.0
+_MACHINE_SDNN_MS = 2.0
+_JUDGED_SPAN_S, _JUDGED_RATE_HZ = 90.0, 20.0
+
+
+def no_pulse(fused: Measurement) -> str | None:
+    """Nothing in the trace beats like a heart."""
+    if NormalIntervals.of(fused.ibi).duration_s < MIN_RATE_S:
+        return "No pulse was found that stands out from the noise."
+    return None
+
+
+def hrv_too_uncertain(fused: Measurement, metrics: Metrics) -> str | None:
+    """The beats can be counted, but not timed."""
+    kept_s, rmssd = NormalIntervals.of(fused.ibi).duration_s, metrics["rmssd_ms"]
+    if kept_s < MIN_HRV_S or rmssd.value is None or rmssd.low is None or rmssd.high is None:
+        return f"Only {kept_s:.0f} s of clean beats were found, and HRV needs {MIN_HRV_S:.0f} s."
+    too_wide = rmssd.high - rmssd.low > max(MAX_WIDTH_MS, MAX_WIDTH_SHARE * rmssd.value)
+    if too_wide or (fused.evidence and fused.evidence.beat_snr < MIN_BEAT_SNR):
+        noise_ms = np.median(fused.ibi.raw_beat_sd_ms[fused.ibi.kept])
+        return f"Each beat can be timed only to about {noise_ms:.0f} ms, too coarse for HRV."
+    return None
+
+
+def method_lost_pulse(found: Measurement, flicker_hz: tuple[float, ...]) -> str | None:
+    """There is a pulse, but this method's own waveform does not show it."""
+    normal = NormalIntervals.of(found.ibi)
+    if normal.duration_s < MIN_RATE_S or _clarity(found.pulse) < MIN_RIDGE_EVIDENCE:
+        return "This method's waveform shows no clear pulse; --method fusion finds one."
+    if any(abs(1000 / np.median(normal.nn_ms) - hz) < LINE_WIDTH_HZ for hz in flicker_hz):
+        return "This method follows the light, not the pulse; --method fusion tells them apart."
+    return None
+
+
+def method_too_noisy(metrics: Metrics, fused: Metrics) -> str | None:
+    """More of this method's RMSSD is its own timing noise than is the heart's."""
+    rmssd_ms, most_ms = metrics["rmssd_ms"].value, fused["rmssd_ms"].high
+    if rmssd_ms is None or most_ms is None:
+        return "This method gave too few successive beats for HRV; --method fusion does."
+    if rmssd_ms > np.sqrt(2) * most_ms + 10:
+        return "This method's timing noise outweighs the heart's variability; use --method fusion."
+    return None
+
+
+def method_warnings(metrics: Metrics, fused: Metrics, has_hrv: bool) -> list[str]:
+    """What the user of a method without error bars should know."""
+    warnings = []
+    own_bpm, fused_bpm = metrics["mean_hr_bpm"].value, fused["mean_hr_bpm"].value
+    if own_bpm and fused_bpm and abs(own_bpm - fused_bpm) > _DISAGREE_BPM:
+        warnings.append(
+            f"This method reads {own_bpm:.0f} bpm where fusion reads {fused_bpm:.0f}. "
+            "Its heart rate is probably wrong."
+        )
+    if has_hrv:
+        warnings.append(
+            "This method's HRV is not corrected for timing noise and has no error bars. "
+            f"fusion puts RMSSD at {fused['rmssd_ms'].value:.0f} ms."
+        )
+    return warnings
+
+
+def rhythm_warnings(series: IBISeries, metrics: Metrics, seen_s: float) -> list[str]:
+    """What is unusual about the beats that were found."""
+    warnings = []
+    if premature := int(np.sum(series.reason == PREMATURE)):
+        warnings.append(f"{premature} premature beat(s) were flagged and left out of the metrics.")
+    kept_s = NormalIntervals.of(series).duration_s
+    if kept_s < 0.7 * seen_s - 3:
+        warnings.append(
+            f"The metrics describe only the {kept_s:.0f} s with clean beats, of {seen_s:.0f} s."
+        )
+    sdnn_ms = metrics["sdnn_ms"].value
+    if sdnn_ms is not None and sdnn_ms < _MACHINE_SDNN_MS:
+        warnings.append("The rhythm is as steady as a machine's. Rule out a flickering light.")
+    return warnings
+
+
+def _clarity(pulse: Pulse) -> float:
+    """How far a ridge stands out in the waveform's spectrogram, averaged over time."""
+    found, lengths = [], []
+    span = ((pulse.t_s - pulse.t_s[0]) // _JUDGED_SPAN_S).astype(int)
+    for rows in runs(span % 2 == 0) + runs(span % 2 == 1):
+        known_s = pulse.t_s[rows]
+        t_s = even_clock(known_s[0], known_s[-1], _JUDGED_RATE_HZ)
+        valid = known_s[np.searchsorted(known_s, t_s).clip(max=len(known_s) - 1)] - t_s < 0.3
+        if valid.sum() >= MIN_RATE_S * _JUDGED_RATE_HZ:
+            values = np.interp(t_s, known_s, pulse.values[rows]) * valid
+            spectrum = spectrogram(values[:, None], t_s, valid, _JUDGED_RATE_HZ)
+            found.append(ridge_evidence(spectrum, follow_ridge(spectrum)))
+            lengths.append(valid.sum())
+    return float(np.average(found, weights=lengths)) if found else 0.0
