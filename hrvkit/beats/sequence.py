@@ -17,7 +17,6 @@ SPREADS = (0.03, 0.06, 0.11)
 PERSISTENCE = 0.8
 SURPRISE, PREMATURE_ODDS = 0.003, 0.003
 _SAME_BEAT_STEPS = 5
-TEMPER = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +34,7 @@ def likeliest_chain(
     """Match `shape` at every phase of a clock that runs at about the heart's pace."""
     cycles = np.cumsum(heart_hz) * (t_s[1] - t_s[0])
     grid = np.arange(cycles[0] - 1, cycles[-1] + 1, 1 / _STEPS)
-    gain = TEMPER * _log_likelihood(
-        white, noise_density, (cycles - grid[0]) * _STEPS, len(grid), shape
-    )
+    gain = _log_likelihood(white, noise_density, (cycles - grid[0]) * _STEPS, len(grid), shape)
     passes = [(step, _forward(gain, step)) for step in map(_transitions, SPREADS)]
     step, forward = max(passes, key=lambda found: _log_sum(found[1][-_STEPS:]))
     log_odds = _log_sum(forward[-_STEPS:])

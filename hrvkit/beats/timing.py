@@ -20,7 +20,7 @@ ODD_SHARE, ODD_SDS = 0.15, 4.0
 PACE_S = 6.0
 SURE = 0.7
 REFITS = 1
-WEAK_SNR = 1.0
+WEAK_SNR = 0.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,9 +45,8 @@ def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter) -> Timi
         beats_s = beats_s + _upstroke_cycles(fit.shape) * local_period_s(beats_s)
         if round_:
             signal = fitter.fuse(plain.observe(fit.model))
-        view = Whitener.fitted(
-            channels, fit_beats(signal, plain, trust, beats_s, count).residual * np.sqrt(trust)
-        )
+        noise = fit_beats(signal, plain, trust, beats_s, count).residual
+        view = Whitener.fitted(channels, noise * np.sqrt(trust), signal * np.sqrt(trust))
         white = view.whiten(signal)
         fit = fit_beats(white, view, trust, beats_s, count)
         trust = valid / fit.noise_density

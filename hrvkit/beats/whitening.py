@@ -1,5 +1,6 @@
 """Even out the noise of a fused signal over frequency, so that least squares is the best fit."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,8 @@ from hrvkit.pulse.channels import HIGH_HZ, LOW_HZ, Channels, channel_gain
 from hrvkit.pulse.filters import apply_gain, band_gain
 
 DEGREE = 3
+# No shape fits better than this, and whitening a cleaner signal would only magnify the misfit.
+_MODEL_ERROR = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,12 +22,13 @@ class Whitener:
     polynomial: Array | None = None
 
     @classmethod
-    def fitted(cls, channels: Channels, noise: Array) -> "Whitener":
+    def fitted(cls, channels: Channels, noise: Array, signal: Array) -> "Whitener":
         """The filter that makes `noise` white. So few terms cannot carve a pulse out of it."""
         hz = np.fft.rfftfreq(len(noise), 1 / channels.rate_hz)
         band = (hz >= LOW_HZ) & (hz <= _top_hz(channels))
         power = abs(np.fft.rfft(noise)[band]) ** 2 / band_gain(hz[band], LOW_HZ, HIGH_HZ) ** 2
-        power = power / (power.mean() + 1e-300) + 1e-6
+        power += _MODEL_ERROR**2 * (signal @ signal) + 1e-300
+        power /= power.mean()
         design = np.vander(np.log(hz[band]), DEGREE + 1)
         solver = np.linalg.pinv(design)
         fit = solver @ np.log(power)
@@ -40,26 +44,24 @@ class Whitener:
 
     def whiten(self, signal: Array) -> Array:
         """Filter a fused signal."""
-        return apply_gain(signal, self.channels.rate_hz, self._gain) * self.channels.valid
+        return signal if self.polynomial is None else self._filter(signal, self._gain)
 
     def observe(self, rate_of_change: Array) -> Array:
         """What a given derivative of blood volume looks like after all filters."""
-        return self._masked(rate_of_change, 1)
+        return self.whiten(self._integrate(rate_of_change))
 
     def observe_transposed(self, values: Array) -> Array:
         """The transpose of `observe`."""
-        return self._masked(values, -1)
+        return -self._integrate(self.whiten(values))
 
-    def _masked(self, values: Array, sign: int) -> Array:
-        def gain(hz: Array) -> Array:
-            return sign * self._gain(hz) * channel_gain(hz) / (1j * np.maximum(hz, 1e-9))
+    def _integrate(self, values: Array) -> Array:
+        return self._filter(values, lambda hz: channel_gain(hz) / (1j * np.maximum(hz, 1e-9)))
 
-        valid = self.channels.valid
-        return (apply_gain((values.T * valid).T, self.channels.rate_hz, gain).T * valid).T
+    def _filter(self, values: Array, gain: Callable[[Array], Array]) -> Array:
+        return (apply_gain(values, self.channels.rate_hz, gain).T * self.channels.valid).T
 
     def _gain(self, hz: Array) -> Array:
-        if self.polynomial is None:
-            return np.ones(len(hz))
+        assert self.polynomial is not None
         return np.exp(np.polyval(self.polynomial, np.log(hz.clip(LOW_HZ, _top_hz(self.channels)))))
 
 

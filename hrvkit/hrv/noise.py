@@ -11,7 +11,8 @@ from hrvkit.hrv.normal import NormalIntervals
 
 _CHUNK = 260
 # What the beat model leaves out: the pulse's shape changes a little from beat to beat.
-_MODEL_ERROR = 0.03
+_MODEL_ERROR = 0.04
+_CLOCK_ERROR = 0.0006  # of a consumer camera
 # A missed or extra beat becomes a real risk as timing noise grows to this share of an interval.
 _SLIP_FROM, _SLIP_RATE = 0.04, 0.3
 _MEMORY_S = 10.0
@@ -54,5 +55,7 @@ def _unseen_error(normal: NormalIntervals, beat_sd_ms: Array) -> tuple[float, fl
     holes_s = np.r_[holes_s, mean_ms / 1000, mean_ms / 1000]  # a beat may be lost at either end
     unseen = float(np.sqrt(np.sum(holes_s * np.minimum(holes_s, 3 * _MEMORY_S)))) / span_s
     slips = _SLIP_RATE * np.sum((beat_sd_ms / mean_ms - _SLIP_FROM).clip(0, 0.1))
-    level_sd_ms = math.hypot(unseen * normal.nn_ms.std(), mean_ms * slips**0.5 / len(beat_sd_ms))
+    level_sd_ms = math.hypot(
+        unseen * normal.nn_ms.std(), mean_ms * slips**0.5 / len(beat_sd_ms), mean_ms * _CLOCK_ERROR
+    )
     return level_sd_ms, math.hypot(_MODEL_ERROR, 0.6 * unseen)

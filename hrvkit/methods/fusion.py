@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from hrvkit.beats.presence import weigh_presence
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.timing import WEAK, time_beats
 from hrvkit.beats.windows import judge, window_starts_s
@@ -25,9 +26,8 @@ SPAN_S, OVERLAP_S = 90.0, 10.0
 _LONG_GAP_S = 15.0
 _MIN_SPAN_S = 8.0
 # Log odds that show a pulse, and those that do where a neighbouring span shows the same rate.
-SURE_ODDS, LIKELY_ODDS = 30.0, 8.0
+SURE_ODDS, LIKELY_ODDS = 9.0, 2.0
 _SAME_RATE = 0.08
-_CLEAR_OF_FLICKER = 1.0
 
 
 @dataclass(frozen=True)
@@ -82,15 +82,16 @@ def _measure(channels: Channels) -> _Span:
     fitter = WeightFitter(channels)
     rhythm = find_rhythm(channels, fitter)
     timing = time_beats(channels, rhythm, fitter)
-    # The beat model cannot tell a lamp from a heart; the spectrogram has the lamp's lines removed.
-    is_light = len(rhythm.flicker_hz) and rhythm.ridge_evidence < _CLEAR_OF_FLICKER
-    log_odds = min(timing.log_odds, 0.0) if is_light else timing.log_odds
-    evidence = Evidence(log_odds, timing.beat_snr, tuple(rhythm.flicker_hz.tolist()))
+    presence = weigh_presence(channels, rhythm, timing)
+    flicker_hz = tuple(rhythm.flicker_hz.tolist())
+    evidence = Evidence(presence.log_odds, timing.beat_snr, flicker_hz, presence.impostor)
     return _Span(waveform(timing.signal, channels, rhythm), timing.series, evidence)
 
 
 def _showing_pulse(spans: list[_Span]) -> list[bool]:
-    shown = [span.evidence.log_odds >= SURE_ODDS for span in spans]
+    # Every further span is one more chance for noise.
+    sure_odds = SURE_ODDS + 4 * math.log(max(1, len(spans)))
+    shown = [span.evidence.log_odds >= sure_odds for span in spans]
     pairs = [(i, i + 1) for i in range(len(spans) - 1)]
     for known, other in [*pairs, *(pair[::-1] for pair in reversed(pairs))]:
         agrees = abs(spans[other].period_ms / spans[known].period_ms - 1) < _SAME_RATE
@@ -114,4 +115,5 @@ def _pooled(found: list[Evidence]) -> Evidence:
         max(one.log_odds for one in found),
         float(np.median([one.beat_snr for one in found])),
         tuple(sorted({round(hz, 2) for one in found for hz in one.flicker_hz})),
+        next((one.impostor for one in found if one.impostor), None),
     )

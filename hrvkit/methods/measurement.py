@@ -14,6 +14,7 @@ class Evidence:
     log_odds: float  # of a pulse against none, in the most convincing span
     beat_snr: float  # the median beat's energy over the noise density
     flicker_hz: tuple[float, ...]
+    impostor: str | None = None  # what gave a rhythm that is not the heart's
 
 
 @dataclass(frozen=True)

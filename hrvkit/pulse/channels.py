@@ -16,7 +16,7 @@ KNEE_HZ = 2.0
 MIN_STRETCH_S = 3.0
 STEP_LIMIT = 4.0
 BURST_S, BURST_LIMIT = 1.0, 4.0
-_MIN_KEYFRAMES = 10
+_MAX_KEYFRAME_SHARE = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,12 @@ class Channels:
     pose: Array
     level: Array
     disturbance: Array
+    keyframes_s: Array
+
+    @property
+    def is_grey(self) -> bool:
+        """Whether the three colours are one and the same signal."""
+        return bool(np.ptp(self.skin, axis=2).std() < 0.01 * self.skin.std())
 
     @property
     def nuisance(self) -> Array:
@@ -64,8 +70,10 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
     steps = np.diff(values, axis=0, prepend=values[:1])
     firsts = np.cumsum([0, *map(len, parts)])
     steps[firsts[:-1]] = 0
-    if KEYFRAME_AGE in trace.pose_names:
-        _remove_keyframe_cycle(steps, trace.pose[rows, trace.pose_names.index(KEYFRAME_AGE)])
+    keyframes = _keyframes(trace, rows)
+    # An encoder that refreshes the picture about once a second would leave a beat of its own.
+    steps[keyframes] = (steps[keyframes - 1] + steps[keyframes + 1]) / 2
+    keyframes_s = trace.t_s[rows[keyframes]]
     limit = STEP_LIMIT * np.sqrt(np.mean(steps**2, axis=0))
     values = np.cumsum(steps.clip(-limit, limit), axis=0)
 
@@ -97,6 +105,7 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
         filtered[:, colours.shape[1] :],
         level,
         disturbance,
+        keyframes_s,
     )
 
 
@@ -109,11 +118,12 @@ def _log_colours(colours: Array) -> Array:
     return np.log(colours.clip(0) + 0.02 * top)
 
 
-def _remove_keyframe_cycle(steps: Array, age: Array) -> None:
-    """An encoder that refreshes the picture about once a second leaves a beat of its own."""
-    ages, counts = np.unique(age[np.isfinite(age)], return_counts=True)
-    for frames in ages[counts >= _MIN_KEYFRAMES]:
-        steps[age == frames] -= steps[age == frames].mean(axis=0)
+def _keyframes(trace: ColorTrace, rows: Array) -> Array:
+    """Which inner `rows` are keyframes; none if the codec codes nearly every frame by itself."""
+    if KEYFRAME_AGE not in trace.pose_names:
+        return rows[:0]
+    found = np.flatnonzero(trace.pose[rows[1:-1], trace.pose_names.index(KEYFRAME_AGE)] == 0) + 1
+    return found if len(found) < _MAX_KEYFRAME_SHARE * len(rows) else rows[:0]
 
 
 def _filter(values: Array, rate_hz: float) -> Array:

@@ -35,7 +35,7 @@ def harmonics(cycles: Array, count: int) -> Array:
 
 def harmonic_count(heart_hz: float, rate_hz: float) -> int:
     """How many harmonics lie within the band."""
-    return int(np.clip(min(HIGH_HZ - 1, 0.45 * rate_hz) // heart_hz, 1, 7))
+    return int(np.clip(min(HIGH_HZ - 1, 0.45 * rate_hz) // heart_hz, 1, 10))
 
 
 def find_rhythm(channels: Channels, fitter: WeightFitter) -> Rhythm:

@@ -10,7 +10,7 @@ BLOOD_RGB = np.array([0.33, 0.77, 0.53]) / 0.77
 # Video is coded as brightness and two colour differences, whose noise is independent.
 _TO_CODED = np.array([[0.299, 0.587, 0.114], [0.701, -0.587, -0.114], [-0.299, -0.587, 0.886]])
 _PROJECTIONS = np.array([[0, 1, 0], [-0.5, 1, -0.5], [-1, 1, 0]])
-STILL = 0.01
+_STILL = 0.01  # px, degrees or per cent
 FOLDS = 10
 SHRINK = 0.1
 FREE = 0.15
@@ -31,33 +31,40 @@ def skin_likeness(level: Array) -> Array:
 
 def first_guesses(channels: Channels) -> Array:
     """(samples, guesses) of the pulse by fixed recipes, which cannot invent one."""
+    skin, likeness = _without_nuisance(channels), skin_likeness(channels.level)
+    guesses = [(skin @ axis) @ _pooling(skin @ axis, likeness) for axis in _PROJECTIONS]
+    colour = pooled_colour(channels)
+    gram = colour.T @ colour
+    gram += (3e-3 * np.trace(gram) + 1e-30) * np.eye(3)
+    guesses.append(colour @ np.linalg.solve(gram, BLOOD_RGB))
+    # A colour difference of a grey video is rounding noise.
+    stacked = np.column_stack(guesses[:1] if channels.is_grey else guesses)
+    return -stacked / (stacked.std(axis=0) + 1e-30)
+
+
+def pooled_colour(channels: Channels) -> Array:
+    """(samples, 3) of all the skin, less what light and movement explain."""
+    skin = _without_nuisance(channels)
+    return np.einsum("srk,r->sk", skin, _pooling(skin[..., 1], skin_likeness(channels.level)))
+
+
+def _without_nuisance(channels: Channels) -> Array:
     count, nuisance = len(channels.t_s), channels.nuisance
     skin = channels.skin.reshape(count, -1)
-    gram = nuisance.T @ nuisance
     # A faint copy of the pulse in a regressor must not be scaled up to cancel the real one.
-    light = np.full(
-        3 * channels.background.shape[1], 0.1 * channels.skin[..., 1].mean(axis=1).std()
+    faint = 0.1 * channels.skin[..., 1].mean(axis=1).std()
+    too_small = np.repeat(
+        [faint, _STILL], [3 * channels.background.shape[1], channels.pose.shape[1]]
     )
-    too_small = np.r_[light, np.full(channels.pose.shape[1], STILL)]
+    gram = nuisance.T @ nuisance
     gram += np.diag(1e-3 * np.diag(gram) + count * too_small**2 + 1e-20)
-    skin = (skin - nuisance @ np.linalg.solve(gram, nuisance.T @ skin)).reshape(count, -1, 3)
-    likeness = skin_likeness(channels.level)
+    return (skin - nuisance @ np.linalg.solve(gram, nuisance.T @ skin)).reshape(count, -1, 3)
 
-    def pooling(projected: Array) -> Array:
-        variance = projected.var(axis=0)
-        return likeness / (variance + 0.3 * np.median(variance) + 1e-30) * (variance > 0)
 
-    guesses = [(skin @ axis) @ pooling(skin @ axis) for axis in _PROJECTIONS]
-    colour = np.einsum("srk,r->sk", skin, pooling(skin[..., 1]))
-    gram = colour.T @ colour
-    guesses.append(
-        colour @ np.linalg.solve(gram + (3e-3 * np.trace(gram) + 1e-30) * np.eye(3), BLOOD_RGB)
-    )
-    # A colour difference of a grey video is rounding noise.
-    if np.ptp(colour, axis=1).std() < 0.01 * colour.std():
-        guesses = guesses[:1]
-    stacked = np.column_stack(guesses)
-    return -stacked / (stacked.std(axis=0) + 1e-30)
+def _pooling(signals: Array, likeness: Array) -> Array:
+    """A weight for each region: more for skin, less for noise."""
+    variance = signals.var(axis=0)
+    return likeness / (variance + 0.3 * np.median(variance) + 1e-30) * (variance > 0)
 
 
 class WeightFitter:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from hrvkit.arrays import runs
+from hrvkit.beats.presence import COLOUR, COMPRESSION, LIGHT
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.timing import PREMATURE
 from hrvkit.hrv.estimate import Estimate
@@ -16,19 +17,25 @@ from hrvkit.pulse.waveform import Pulse
 Metrics = dict[str, Estimate]
 
 MIN_RATE_S, MIN_HRV_S = 6.0, 20.0
-MIN_BEAT_SNR = 2.5
+MIN_BEAT_SNR = 2.0
 # The RMSSD interval may be this wide, or this share of the value if that is more.
-MAX_WIDTH_MS, MAX_WIDTH_SHARE = 35.0, 0.75
+MAX_WIDTH_MS, MAX_WIDTH_SHARE = 35.0, 0.9
 MIN_RIDGE_EVIDENCE = 0.6
 _DISAGREE_BPM = 5.0
 _MACHINE_SDNN_MS = 2.0
 _JUDGED_SPAN_S, _JUDGED_RATE_HZ = 90.0, 20.0
+_NO_PULSE = {
+    None: "No pulse was found that stands out from the noise.",
+    LIGHT: "No pulse was found: the only rhythm keeps step with the light on the background.",
+    COMPRESSION: "No pulse was found: the only rhythm keeps step with the compression's keyframes.",
+    COLOUR: "No pulse was found: the only rhythm has the colour of light or movement, not blood.",
+}
 
 
 def no_pulse(fused: Measurement) -> str | None:
     """Nothing in the trace beats like a heart."""
     if NormalIntervals.of(fused.ibi).duration_s < MIN_RATE_S:
-        return "No pulse was found that stands out from the noise."
+        return _NO_PULSE[fused.evidence.impostor if fused.evidence else None]
     return None
 
 

@@ -46,6 +46,7 @@ class TraceBuilder:
         self._times, self._values = array.array("d"), array.array("f")
         self._unseen = np.full(3 * len(self._regions) + len(self._pose_names), np.nan)
         self._row, self._keyframe_age = self._unseen, 0
+        self._previous: Frame | None = None
 
     def add(self, frame: Frame) -> None:
         """Measure one frame."""
@@ -70,12 +71,14 @@ class TraceBuilder:
         return ColorTrace(t_s, self._regions, rgb, self._pose_names, table[:, colours:])
 
     def _measure_face(self, frame: Frame) -> Array:
+        previous, self._previous = self._previous, None
         tracker = self.follower.locate(frame)
         if tracker is None:
             return self._unseen
-        skin = self._face.measure(frame, tracker.pose, tracker.scale_px)
-        if self._face.repeated and self._row is not self._unseen:
+        self._previous = frame
+        if previous is not None and self._face.is_repeat(frame, previous, tracker.pose):
             return np.append(self._row[:-1], self._keyframe_age)
+        skin = self._face.measure(frame, tracker.pose, tracker.scale_px)
         background = self._background.measure(frame, tracker.pose)
         return np.concatenate(
             [skin.ravel(), background, pose_values(tracker.pose), [self._keyframe_age]]

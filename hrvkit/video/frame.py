@@ -103,7 +103,7 @@ def _yuv_to_rgb(colorspace: int, full_range: bool, bits: int) -> Array:
             [1, 2 * (1 - blue), 0],
         ]
     )
-    span = np.full(3) if full_range else np.array([219, 224, 224]) * step
+    span = np.full(3, 2**bits - 1) if full_range else np.array([219, 224, 224]) * step
     zero = np.array([0 if full_range else 16, 128, 128]) * step
     matrix = mix * (255 / span)
     return np.c_[matrix, -matrix @ zero]

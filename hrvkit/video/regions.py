@@ -44,17 +44,22 @@ class FaceRegions:
         top = min(top, _GRID.top)
         bottom = _GRID.top + _GRID.height
         self._both = Window(_GRID.left, top, _GRID.width, bottom - top, _GRID.px_per_unit)
-        self._previous: Array | None = None
-        self.repeated = False
+
+    def is_repeat(self, frame: Frame, previous: Frame, pose: Array) -> bool:
+        """Whether the face's pixels are exactly those of the frame before."""
+        left, top, right, bottom = (max(0, int(edge)) for edge in self._both.bounds_px(pose))
+        for plane, before in zip(frame.planes, previous.planes, strict=True):
+            down, across = frame.subsampling(plane)
+            box = slice(top // down, bottom // down), slice(left // across, right // across)
+            if not np.array_equal(plane[box], before[box]):
+                return False
+        return True
 
     def measure(self, frame: Frame, pose: Array, scale_px: float) -> Array:
-        """(regions, 3) RGB. Also sets `repeated` if the picture is the last one again."""
+        """(regions, 3) RGB."""
         means = np.empty((len(self.names), 3))
         for index in range(3):
             source = crop(frame, index, pose, self._both, scale_px)
-            if index == 0:
-                previous, self._previous = self._previous, source.pixels
-                self.repeated = previous is not None and np.array_equal(previous, source.pixels)
             means[0, index] = cv2.mean(source.sample(pose, self._forehead))[0]
             means[1:, index] = _cell_means(source.sample(pose, _GRID), _ROWS, _COLUMNS)
         return frame.rgb_of(means)

@@ -1,0 +1,34 @@
+import numpy as np
+import pytest
+
+from hrvkit import IBISeries
+from hrvkit.simulate.heart import draw_beats
+from hrvkit.simulate.scene import Scene
+
+
+def noisy(rmssd_ms, noise_ms, seed):
+    rng = np.random.default_rng(seed)
+    truth = draw_beats(Scene(rmssd_ms=rmssd_ms, hr_bpm=65), rng).between(0, 60)
+    raw_ms = truth.ibi_ms + np.diff(rng.normal(0, noise_ms, len(truth) + 1))
+    sd_ms = np.full(len(truth), noise_ms)
+    series = IBISeries(t_s=truth.t_s, ibi_ms=truth.ibi_ms, raw_ibi_ms=raw_ms, raw_beat_sd_ms=sd_ms)
+    return series.hrv()["rmssd_ms"], truth.hrv()["rmssd_ms"].value
+
+
+@pytest.mark.parametrize("rmssd_ms", [10, 100])
+def test_noise_is_removed_and_the_interval_holds_the_truth(rmssd_ms):
+    runs = [noisy(rmssd_ms, 8, seed) for seed in range(10)]
+    assert np.mean([found.value - true for found, true in runs]) == pytest.approx(0, abs=2.5)
+    assert sum(found.low <= true <= found.high for found, true in runs) >= 9
+    excess_ms2 = np.mean([found.uncorrected**2 - true**2 for found, true in runs])
+    assert excess_ms2 == pytest.approx(6 * 8**2, rel=0.5)
+
+
+def test_nothing_pulls_towards_a_typical_size():
+    small, large = noisy(8, 3, seed=1)[0], noisy(80, 30, seed=1)[0]
+    assert large.value == pytest.approx(10 * small.value, rel=0.08)
+
+
+def test_more_noise_widens_the_interval():
+    clean, rough = noisy(40, 2, seed=2)[0], noisy(40, 25, seed=2)[0]
+    assert rough.high - rough.low > 2 * (clean.high - clean.low)

@@ -1,0 +1,60 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hrvkit.quality.advice import advice
+from hrvkit.video.regions import POSE_NAMES
+from hrvkit.video.trace import ColorTrace
+from tests.support import make_trace, measure, rate
+
+
+def assert_refused(result, word):
+    assert result.quality["status"] == "refused"
+    assert word in result.quality["reason"]
+    assert all(e.value is None and e.withheld for e in result.metrics.values())
+    assert not result.ibi.kept.any()
+    assert all(reading.hr_bpm is None for reading in result.windows)
+
+
+@pytest.mark.parametrize("method", ["fusion", "pca"])
+@pytest.mark.parametrize("seed", range(3))
+def test_no_pulse_no_heart_rate(method, seed):
+    assert_refused(measure(make_trace(pulse_pct=0, seed=seed)[0], method), "No pulse")
+
+
+@pytest.mark.parametrize("method", ["fusion", "pca"])
+def test_a_flickering_light_is_no_pulse(method):
+    trace, _ = make_trace(pulse_pct=0, flicker_pct=1, background=True)
+    assert_refused(measure(trace, method), "flickers 10")
+
+
+def test_a_method_that_follows_the_light_is_refused():
+    assert_refused(measure(make_trace(flicker_pct=2, background=True)[0], "pca"), "light")
+
+
+def test_a_faint_pulse_gives_a_rate_but_no_hrv():
+    trace, truth = make_trace(noise=1.6, duration_s=80)
+    result = measure(trace)
+    assert result.quality["status"] == "hr_only"
+    assert rate(result) == pytest.approx(truth.hrv()["mean_hr_bpm"].value, abs=2)
+    assert "too coarse for HRV" in result.metrics["rmssd_ms"].withheld
+
+
+def test_hopeless_recordings_say_why():
+    assert_refused(measure(make_trace(duration_s=6)[0]), "too short")
+    assert_refused(measure(make_trace(fps=5)[0]), "frame rate")
+    trace, _ = make_trace()
+    assert_refused(measure(replace(trace, rgb=np.full_like(trace.rgb, 100))), "stands still")
+    assert_refused(measure(replace(trace, rgb=trace.rgb * np.nan)), "No face")
+    assert_refused(measure(trace.between(0, 0)), "too short")
+
+
+def test_advice_names_what_to_change():
+    t_s = np.arange(300) / 15
+    pose = np.zeros((300, 6))
+    pose[:, 0], pose[:, 3] = 9 * np.sin(3 * t_s), 25
+    rgb = np.full((300, 1, 3), [50, 30, 20.0])
+    text = advice(ColorTrace(t_s, ("cell00",), rgb, POSE_NAMES, pose), {"bits_per_pixel": 0.02})
+    for word in ("add light", "movement", "face size", "Compression", "frame rate", "a minute"):
+        assert word in text
