@@ -69,7 +69,7 @@ def process_video(
             roi=roi,
             progress=progress,
         )
-    options = {"start_s": start_s, "end_s": end_s, "fps": fps, "face": face}
+    options: dict[str, Any] = {"start_s": start_s, "end_s": end_s, "fps": fps, "face": face}
     options["roi"] = roi and [int(value) for value in roi]
     facts = describe(source, "video") | found.facts
     return measure_trace(found.trace, method, settings, facts, options, found.warnings)

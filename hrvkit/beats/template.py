@@ -96,7 +96,7 @@ def fit_beats(white: Array, view: Whitener, trust: Array, beats_s: Array, count:
 
 
 def _fit_shape(design: Array, white: Array, trust: Array, samples_per_dof: float) -> Array:
-    """Weighted least squares, less the harmonics that are only noise: they would feign precision."""
+    """Weighted least squares, less harmonics that are only noise: they would feign precision."""
     weighted = design.T * trust
     gram = weighted @ design
     inverse = np.linalg.inv(gram + (1e-9 * np.trace(gram) + 1e-30) * np.eye(len(gram)))

@@ -72,10 +72,11 @@ def _measured_s(beats_s: Array, fit: BeatFit) -> Array:
     return beats_s + fit.shift_s.clip(-reach_s, reach_s)
 
 
-def _odd_intervals(raw_s: Array, sd_s: Array) -> Array:
+def _odd_intervals(raw_s: Array, sd_s: Array, seen: Array | bool = True) -> Array:
     """Why each interval is no part of the normal rhythm, or ''."""
     ibi_s, noise_s = np.diff(raw_s), np.hypot(sd_s[1:], sd_s[:-1])
     usual_s = moving_median(ibi_s, 7)
+    ibi_s = np.where(seen, ibi_s, usual_s)
     deviation_s = ibi_s - usual_s
     spread_s = np.maximum(robust_sd(ibi_s - moving_median(ibi_s, 15)), noise_s)
     odd = abs(deviation_s) > np.maximum(ODD_SHARE * usual_s, ODD_SDS * spread_s)
@@ -115,7 +116,7 @@ def _smooth(
         first_s, last_s = channels.t_s[run][[0, -1]]
         stretch[(beats_s > first_s + 0.15) & (beats_s < last_s - 0.2)] = index
     seen = (stretch[1:] == stretch[:-1]) & (stretch[1:] >= 0)
-    reasons = _odd_intervals(raw_s, sd_s)
+    reasons = _odd_intervals(raw_s, sd_s, seen)
     weak = gaussian_mean(fit.snr, 2.0, 1.0 * (stretch >= 0)) < WEAK_SNR
     weak |= chain.probability < SURE
     reasons[weak[1:] | weak[:-1]] = WEAK

@@ -21,7 +21,7 @@ def sample_times(
     allowed_hz: tuple[float, float] | None,
 ) -> tuple[Array, Array, list[str]]:
     """Rising times in seconds, the rows of `values` that they belong to, and warnings."""
-    filled = np.isfinite(values).any(axis=1)
+    filled = np.isfinite(values).sum(axis=1) > 0
     column = table.find(*TIME_COLUMNS)
     if column is None:
         if rate_hz is None:

@@ -21,7 +21,7 @@ def parse_ibi(table: Table) -> IBISeries:
     """The series in a table with the columns t_s, ibi_ms and kept. `kept` has the last word."""
     names = [name for name in COLUMNS if name != "reason" and name in table.header]
     values = table.numbers([table.header.index(name) for name in names])
-    rows = np.isfinite(values).any(axis=1)
+    rows = np.isfinite(values).sum(axis=1) > 0
     columns = dict(zip(names, values[rows].T, strict=True))
     kept = columns.pop("kept")
     if not np.isin(kept, [0, 1]).all():

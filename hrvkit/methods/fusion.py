@@ -6,6 +6,7 @@ change, and keeps time linear and memory flat.
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from hrvkit.pulse.weights import WeightFitter
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
 
-SPAN_S, OVERLAP_S = 90.0, 10.0
+SPAN_S, OVERLAP_S = 80.0, 10.0
 _LONG_GAP_S = 15.0
 _MIN_SPAN_S = 8.0
 # Log odds that show a pulse, and those that do where a neighbouring span shows the same rate.
@@ -53,7 +54,7 @@ def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
         for span, shown in zip(spans, _showing_pulse(spans), strict=True)
     ]
     ends_s = [span.pulse.t_s[[0, -1]] for span in spans]
-    seams_s = [(a[1] + b[0]) / 2 for a, b in zip(ends_s, ends_s[1:], strict=False)]
+    seams_s = [(a[1] + b[0]) / 2 for a, b in pairwise(ends_s)]
     edges_s = [-math.inf, *seams_s, math.inf]
     pulse = Pulse.joined([s.pulse.between(*edges_s[i : i + 2]) for i, s in enumerate(spans)])
     starts_s = window_starts_s(trace.t_s[0], trace.t_s[-1], settings)
@@ -74,7 +75,7 @@ def plan_spans(trace: ColorTrace, max_gap_s: float) -> list[tuple[float, float]]
     for first_s, last_s in groups:
         count = max(1, math.ceil((last_s - first_s - OVERLAP_S) / (SPAN_S - OVERLAP_S)))
         starts_s = np.linspace(first_s, last_s - OVERLAP_S, count + 1).tolist()
-        spans += [(a, b + OVERLAP_S) for a, b in zip(starts_s, starts_s[1:], strict=False)]
+        spans += [(a, b + OVERLAP_S) for a, b in pairwise(starts_s)]
     return spans
 
 

@@ -16,6 +16,7 @@ KNEE_HZ = 2.0
 MIN_STRETCH_S = 3.0
 STEP_LIMIT = 4.0
 BURST_S, BURST_LIMIT = 1.0, 4.0
+_COLUMNS_AT_ONCE = 24  # bounds the working memory
 _MAX_KEYFRAME_SHARE = 0.3
 
 
@@ -60,62 +61,83 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
     parts = [r for r in stretches(trace, max_gap_s) if np.ptp(trace.t_s[r]) >= MIN_STRETCH_S]
     if not parts:
         return None
-    camera_hz = float(1 / np.percentile(np.diff(trace.t_s[max(parts, key=len)]), 40))
-    rate_hz = min(WORKING_RATE_HZ, max(trace.fps, 15.0))
-    t_s = even_clock(trace.t_s[parts[0][0]], trace.t_s[parts[-1][-1]], rate_hz)
     rows = np.concatenate(parts)
+    clock = _Clock(trace, parts)
     colours = _log_colours(bridge(trace.t_s[rows], trace.rgb[rows].reshape(len(rows), -1)))
     moves = [i for i, name in enumerate(trace.pose_names) if name != KEYFRAME_AGE]
-    values = np.c_[colours, bridge(trace.t_s[rows], trace.pose[rows][:, moves])]
-    steps = np.diff(values, axis=0, prepend=values[:1])
-    firsts = np.cumsum([0, *map(len, parts)])
-    steps[firsts[:-1]] = 0
     keyframes = _keyframes(trace, rows)
+
+    def clean(values: Array) -> tuple[Array, Array]:
+        filtered = np.empty((len(clock.t_s), values.shape[1]))
+        burst = np.empty(filtered.shape, np.float32)
+        for first in range(0, values.shape[1], _COLUMNS_AT_ONCE):
+            some = np.s_[:, first : first + _COLUMNS_AT_ONCE]
+            filtered[some] = clock.filter(_without_jumps(values[some], clock.firsts, keyframes))
+            burst[some] = _burst_factor(filtered[some], clock.valid, clock.rate_hz)
+        filtered /= burst
+        return filtered, burst
+
+    filtered, burst = clean(colours)
+    rgb = filtered.reshape(len(clock.t_s), -1, 3)
+    return Channels(
+        t_s=clock.t_s,
+        rate_hz=clock.rate_hz,
+        camera_hz=float(1 / np.percentile(np.diff(trace.t_s[max(parts, key=len)]), 40)),
+        valid=clock.valid,
+        skin=rgb[:, trace.is_skin],
+        background=rgb[:, ~trace.is_skin],
+        pose=clean(bridge(trace.t_s[rows], trace.pose[rows][:, moves].astype(float)))[0],
+        level=colours.mean(axis=0).reshape(-1, 3)[trace.is_skin],
+        disturbance=np.median(burst, axis=1).astype(float) ** 3,
+        keyframes_s=trace.t_s[rows[keyframes]],
+    )
+
+
+class _Clock:
+    """One even clock over several stretches, whose frames follow each other in a table."""
+
+    def __init__(self, trace: ColorTrace, parts: list[Array]) -> None:
+        self.rate_hz = min(WORKING_RATE_HZ, max(trace.fps, 15.0))
+        self.t_s = even_clock(trace.t_s[parts[0][0]], trace.t_s[parts[-1][-1]], self.rate_hz)
+        self.firsts = np.cumsum([0, *map(len, parts[:-1])])
+        self._own_s = [trace.t_s[part] for part in parts]
+        self._spans = [
+            slice(*np.searchsorted(self.t_s, [own[0] - 1e-3, own[-1] + 1e-3]))
+            for own in self._own_s
+        ]
+        self.valid = np.zeros(len(self.t_s), bool)
+        for span in self._spans:
+            self.valid[span] = True
+        # The mean of several points a sample, so that a fast camera's extra frames all count.
+        points = max(1, round(trace.fps / self.rate_hz))
+        self._offsets_s = ((np.arange(points) + 0.5) / points - 0.5) / self.rate_hz
+
+    def filter(self, values: Array) -> Array:
+        """Resample and filter each stretch by itself."""
+        filtered = np.zeros((len(self.t_s), values.shape[1]))
+        pieces = np.split(values, self.firsts[1:])
+        for own_s, span, piece in zip(self._own_s, self._spans, pieces, strict=True):
+            points = [resample(own_s, piece, self.t_s[span] + by_s) for by_s in self._offsets_s]
+            filtered[span] = _filter(np.mean(points, axis=0), self.rate_hz)
+        return filtered
+
+
+def _without_jumps(values: Array, firsts: Array, keyframes: Array) -> Array:
+    steps = np.diff(values, axis=0, prepend=values[:1])
+    steps[firsts] = 0
     # An encoder that refreshes the picture about once a second would leave a beat of its own.
     steps[keyframes] = (steps[keyframes - 1] + steps[keyframes + 1]) / 2
-    keyframes_s = trace.t_s[rows[keyframes]]
     limit = STEP_LIMIT * np.sqrt(np.mean(steps**2, axis=0))
-    values = np.cumsum(steps.clip(-limit, limit), axis=0)
-
-    filtered, valid = np.zeros((len(t_s), values.shape[1])), np.zeros(len(t_s), bool)
-    oversampling = max(1, round(trace.fps / rate_hz))
-    for part, first in zip(parts, firsts, strict=False):
-        own_s = trace.t_s[part]
-        span = slice(*np.searchsorted(t_s, [own_s[0] - 1e-3, own_s[-1] + 1e-3]))
-        # The mean of several points a sample, so that a fast camera's extra frames all count.
-        offsets_s = ((np.arange(oversampling) + 0.5) / oversampling - 0.5) / rate_hz
-        even = sum(
-            resample(own_s, values[first : first + len(part)], t_s[span] + offset_s)
-            for offset_s in offsets_s
-        )
-        filtered[span], valid[span] = _filter(np.divide(even, oversampling), rate_hz), True
-    burst = _burst_factor(filtered, valid, rate_hz)
-    filtered /= burst
-    disturbance = np.median(burst[:, : colours.shape[1]], axis=1) ** 3
-    rgb = filtered[:, : colours.shape[1]].reshape(len(t_s), -1, 3)
-    level = colours.mean(axis=0).reshape(-1, 3)[trace.is_skin]
-    skin, background = rgb[:, trace.is_skin], rgb[:, ~trace.is_skin]
-    return Channels(
-        t_s,
-        rate_hz,
-        camera_hz,
-        valid,
-        skin,
-        background,
-        filtered[:, colours.shape[1] :],
-        level,
-        disturbance,
-        keyframes_s,
-    )
+    return np.cumsum(steps.clip(-limit, limit), axis=0)
 
 
 def _log_colours(colours: Array) -> Array:
     """Light multiplies, so logs make it the same everywhere. The offset tames black regions."""
-    colours = colours.astype(float)
-    top = colours.mean(axis=0).max()
-    if top < colours.std(axis=0).max() or top <= 0:  # a table that was centred on zero
-        return 0.01 * colours / (colours.std() + 1e-30)
-    return np.log(colours.clip(0) + 0.02 * top)
+    top, spread = colours.mean(axis=0, dtype=float).max(), colours.std(axis=0).max()
+    if top <= spread:  # a table that was centred on zero
+        return 0.01 * colours / (float(spread) + 1e-30)
+    logs = colours.clip(0) + np.float64(0.02 * top)
+    return np.log(logs, out=logs)
 
 
 def _keyframes(trace: ColorTrace, rows: Array) -> Array:

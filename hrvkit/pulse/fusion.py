@@ -7,9 +7,9 @@ import numpy as np
 from hrvkit.arrays import Array, gaussian_mean, gaussian_sum
 from hrvkit.pulse.channels import HIGH_HZ, KNEE_HZ, LOW_HZ, Channels
 from hrvkit.pulse.filters import apply_gain, band_gain, standardise
-from hrvkit.pulse.waveform import Pulse
 from hrvkit.pulse.flicker import flicker_lines_hz, without_lines
 from hrvkit.pulse.ridge import Spectrogram, follow_ridge, fundamental, ridge_evidence, spectrogram
+from hrvkit.pulse.waveform import Pulse
 from hrvkit.pulse.weights import WeightFitter, first_guesses
 
 PHASE_SMOOTHING_S = 0.7

@@ -18,7 +18,7 @@ def fresh_frames(trace: ColorTrace, max_gap_s: float) -> Array:
     for region in np.flatnonzero(trace.is_skin):
         now, before = trace.rgb[1:, region], trace.rgb[:-1, region]
         same[1:] &= ((now == before) | np.isnan(now)).all(axis=1)
-    fresh = trace.seen
+    fresh = trace.seen.copy()
     for run in runs(same & fresh):
         held_s = trace.t_s[min(run.stop, len(same) - 1)] - trace.t_s[run.start - 1]
         if held_s <= max_gap_s or held_s > _FROZEN_S:

@@ -1,5 +1,7 @@
 """Combine all patches and colours into the one signal that shows the pulse best."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from hrvkit.arrays import Array, moving_mean
@@ -74,28 +76,34 @@ class WeightFitter:
     """
 
     def __init__(self, channels: Channels) -> None:
-        count = len(channels.t_s)
-        skin = (channels.skin @ _TO_CODED.T).reshape(count, -1)
+        count, skin_columns = len(channels.t_s), channels.skin[0].size
         # With their slopes, the regressors can also cancel what comes a little early or late.
-        values = np.c_[skin, channels.nuisance, np.gradient(channels.nuisance, axis=0)]
-        spread = values.std(axis=0)
-        used = spread > np.where(np.arange(len(spread)) < skin.shape[1], 1e-3 * skin.std(), 0)
-        self._values = values[:, used] / spread[used]
-        prior = np.zeros((len(spread), len(spread)))
-        prior[: skin.shape[1], : skin.shape[1]] = _signature_prior(skin_likeness(channels.level))
-        self._prior = prior[np.ix_(used, used)] / np.outer(spread[used], spread[used])
-        self._shrink = np.where(np.arange(len(spread)) < skin.shape[1], SHRINK, 1e-3)[used]
-        self._shrink *= min(1.0, len(self._shrink) / 100)
-        noise = moving_mean((self._values**2).mean(axis=1), 0.5 * channels.rate_hz)
-        self._trust = channels.valid / np.maximum(1, noise / np.median(noise[channels.valid]))
-        edges = np.searchsorted(
-            np.cumsum(channels.valid), np.linspace(0, channels.valid.sum(), FOLDS + 1)[1:-1]
+        values = np.hstack(
+            [
+                (channels.skin @ _TO_CODED.T).reshape(count, -1),
+                channels.nuisance,
+                np.gradient(channels.nuisance, axis=0),
+            ]
         )
-        self._folds = [slice(a, b) for a, b in zip([0, *edges], [*edges, count], strict=True)]
+        spread = np.sqrt(np.einsum("sc,sc->c", values, values) / count)
+        is_skin = np.arange(len(spread)) < skin_columns
+        used = spread > 1e-3 * spread[is_skin].mean() * is_skin
+        values /= np.where(used, spread, np.inf)
+        self._values = values = values if used.all() else values[:, used]
+        prior = np.zeros((len(spread), len(spread)))
+        prior[:skin_columns, :skin_columns] = _signature_prior(skin_likeness(channels.level))
+        self._prior = prior[np.ix_(used, used)] / np.outer(spread[used], spread[used])
+        # A few channels have a well-known covariance, and need little shrinking.
+        self._shrink = np.where(is_skin, SHRINK, 1e-3)[used] * min(1.0, used.sum() / 100)
+
+        noise = moving_mean(np.einsum("sc,sc->s", values, values), 0.5 * channels.rate_hz)
+        self._trust = channels.valid / np.maximum(1, noise / np.median(noise[channels.valid]))
+        tenths = np.linspace(0, channels.valid.sum(), FOLDS + 1)[1:-1]
+        edges = [0, *np.searchsorted(np.cumsum(channels.valid), tenths), count]
+        self._folds = [slice(first, stop) for first, stop in pairwise(edges)]
         middles_s = np.array([channels.t_s[fold].mean() for fold in self._folds])
         self._nearness = np.exp(-abs(middles_s[:, None] - middles_s) / MEMORY_S) - np.eye(FOLDS)
-        weighted = self._values * np.sqrt(self._trust)[:, None]
-        self._grams = np.array([weighted[fold].T @ weighted[fold] for fold in self._folds])
+        self._grams = np.array([(values[f].T * self._trust[f]) @ values[f] for f in self._folds])
 
     def fuse(self, target: Array) -> Array:
         """The held-out estimate of `target`, a model of the pulse, at the same scale."""

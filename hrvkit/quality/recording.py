@@ -47,8 +47,8 @@ def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> st
             f"{needed_s:g} s are needed. Keep it in view and uncovered, with little movement."
         )
     return (
-        f"No pulse can be seen: the picture stands still or skips, and never runs for {needed_s:g} s. "
-        "Record a live person at a steady frame rate."
+        "No pulse can be seen: the picture stands still or skips, and never runs for "
+        f"{needed_s:g} s. Record a live person at a steady frame rate."
     )
 
 

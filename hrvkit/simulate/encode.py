@@ -10,6 +10,7 @@ from hrvkit.beats.series import IBISeries
 from hrvkit.errors import InputError, OutputError
 from hrvkit.formats.atomic import replacing_file
 from hrvkit.formats.cells import write_csv
+from hrvkit.formats.folder import write_pulse
 from hrvkit.simulate.render import Film
 from hrvkit.simulate.scene import Scene
 
@@ -21,16 +22,28 @@ def beats_path(video: Path) -> Path:
     return video.with_name(f"{video.stem}_reference_ibi.csv")
 
 
+def pulse_path(video: Path) -> Path:
+    """Where its true pulse waveform goes."""
+    return video.with_name(f"{video.stem}_reference_ppg.csv")
+
+
 def write_simulation(
     scene: Scene, video: Path, progress: Callable[[float, float | None], None] | None = None
 ) -> IBISeries:
     """Render `scene` as H.264, and return its true intervals."""
     if video.suffix.lower() not in _SUFFIXES:
         raise InputError(f"cannot write {video.name}; end the name in {', '.join(_SUFFIXES)}")
-    for path in (video, beats_path(video)):
+    for path in (video, beats_path(video), pulse_path(video)):
         if path.exists():
             raise OutputError(f"{path} exists already; remove it or choose another name")
     film = Film(scene)
+    truth = film.truth
+    with replacing_file(beats_path(video)) as path:
+        columns = (truth.t_s.round(6), truth.ibi_ms.round(3), truth.kept)
+        rows = zip(*(column.tolist() for column in columns), strict=True)
+        write_csv(path, ["t_s", "ibi_ms", "normal"], rows)
+    with replacing_file(pulse_path(video)) as path:
+        write_pulse(film.reference_pulse, path)
     with replacing_file(video) as path, av.open(f"file:{path}", "w") as container:
         options = {"crf": str(scene.crf), "preset": "veryfast", "threads": "1"}
         rate = Fraction(scene.fps).limit_denominator(1001)
@@ -41,9 +54,4 @@ def write_simulation(
             if progress:
                 progress(t_s, scene.duration_s)
         container.mux(stream.encode())
-    truth = film.truth
-    with replacing_file(beats_path(video)) as path:
-        columns = (truth.t_s.round(6), truth.ibi_ms.round(3), truth.kept)
-        rows = zip(*(column.tolist() for column in columns), strict=True)
-        write_csv(path, ["t_s", "ibi_ms", "normal"], rows)
     return truth

@@ -10,19 +10,21 @@ from hrvkit.simulate.heart import smooth_noise
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """Per frame: shift and jaw drop in eye distances, roll and yaw in radians."""
+    """Per frame: shift and jaw drop in eye distances, roll and yaw in radians, shut eyes."""
 
     x: Array
     y: Array
     roll_rad: Array
     yaw_rad: Array
     jaw: Array
+    blink: Array
 
 
 def draw_motion(name: str, t_s: Array, rng: np.random.Generator) -> Motion:
     """The small sway of anyone sitting still, plus the named movement."""
     x, y, roll, yaw = (size * smooth_noise(t_s, rng, 0.03, 0.8) for size in (0.02, 0.01, 0.005, 0))
     jaw = np.zeros(len(t_s))
+    blink = smooth_noise(t_s, rng, 0.6, 2.0) > 2.0
     hz = 0.35 if name.startswith("fast") else 0.12
     sweep = np.sin(2 * np.pi * hz * t_s + 0.6 * smooth_noise(t_s, rng, 0.02, 0.2))
     if name == "talking":
@@ -33,4 +35,4 @@ def draw_motion(name: str, t_s: Array, rng: np.random.Generator) -> Motion:
         x = x + 0.9 * sweep
     elif name.endswith("rotation"):
         yaw, roll = 0.35 * sweep, roll + 0.06 * sweep
-    return Motion(x, y, roll, yaw, jaw)
+    return Motion(x, y, roll, yaw, jaw, blink & (t_s > 0))

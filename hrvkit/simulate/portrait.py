@@ -19,6 +19,7 @@ class Portrait:
     opacity: Array
     perfusion: Array
     depth: Array
+    eyelids: Array  # what shutting the eyes adds to colour and opacity
     unit_px: float
 
 
@@ -59,11 +60,19 @@ def draw_portrait(unit_px: float, skin_tone: float, rng: np.random.Generator) ->
 
     rgb = shade[..., None] * skin_rgb
     skin = np.maximum(face, neck)
-    opacity = np.maximum(skin, hair)
+    shirt = oval(x, y - 3.5, 2.0, 1.3) * (1 - oval(x, y - 2.1, 0.66, vary(0.5, 0.4)))
+    opacity = np.maximum.reduce([skin, hair, shirt])
+    has_beard, has_glasses, has_fringe = rng.random(3) < 0.25
+    beard = face * (1 - oval(x, y + 0.1, 1.3, vary(1.0), 0.12)) * (y > 0) * vary(0.6, 0.4)
+    rims = oval(side - 0.52, y - 0.04, 0.43, 0.3) - oval(side - 0.52, y - 0.04, 0.39, 0.26)
+    fringe = np.maximum(fringe, has_fringe * hair * (y + 0.12 * mottle(0.25) < -vary(0.8, 0.2)))
     eye = oval(side - 0.5, y, 0.21, vary(0.082, 0.15))
     brow_y = y + vary(0.29) - 0.45 * (side - 0.55) ** 2
     features = [
         (np.maximum(fringe, 1 - skin), (1 + 0.15 * mottle(0.06))[..., None] * hair_rgb),
+        (shirt, (1 + 0.1 * mottle(0.3))[..., None] * rng.uniform(20, 190, 3)),
+        (has_beard * beard, (1.2 + 0.3 * mottle(0.04))[..., None] * hair_rgb),
+        (has_glasses * rims, np.full(3, 30)),
         (oval(side - 0.52, brow_y, vary(0.33), vary(0.055, 0.3), 0.03), hair_rgb),
         (oval(side - 0.5, y + 0.02, 0.235, 0.098), 0.25 * skin_rgb),
         (eye, np.array([190, 182, 178]) * (1 - 0.3 * skin_tone)),
@@ -78,5 +87,12 @@ def draw_portrait(unit_px: float, skin_tone: float, rng: np.random.Generator) ->
         skin = skin * (1 - mask)
     # Melanin lies above the blood, so darker skin returns less of the pulse.
     perfusion = skin * np.clip(0.75 + 0.15 * mottle(0.5), 0.3, 1) * (1 - 0.6 * skin_tone)
-    layers = (layer.astype(np.float32) for layer in (rgb, opacity, perfusion, dome + 0.3 * nose))
-    return Portrait(next(layers), next(layers), next(layers), next(layers), unit_px)
+    eyelids = eye[..., None] * np.dstack([0.6 * skin_rgb - rgb, np.zeros_like(eye)])
+    return Portrait(
+        rgb.astype(np.float32),
+        opacity.astype(np.float32),
+        perfusion.astype(np.float32),
+        (dome + 0.3 * nose).astype(np.float32),
+        eyelids.astype(np.float32),
+        unit_px,
+    )

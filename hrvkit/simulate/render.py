@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from hrvkit.arrays import Array
+from hrvkit.pulse.waveform import Pulse
 from hrvkit.simulate.heart import blood_volume, draw_beats, smooth_noise
 from hrvkit.simulate.motion import draw_motion
 from hrvkit.simulate.portrait import LEFT, TOP, draw_portrait
@@ -32,13 +33,21 @@ class Film:
         blood = self._portrait.rgb * self._portrait.perfusion[..., None] * absorption
         self._head = np.dstack([self._portrait.rgb, self._portrait.opacity])
         self._blood = np.dstack([blood, np.zeros(blood.shape[:2])]).astype(np.float32)
+        self._grid: Array = np.indices(self._head.shape[:2], np.float32)
         self._motion = draw_motion(scene.motion, self.t_s, room)
         wall = room.uniform(70, 170, 3) + 12 * room.standard_normal((4, 5, 1))
         self._wall = cv2.resize(wall.astype(np.float32), (scene.width_px, scene.height_px))
+        self._side_light = room.uniform(-0.1, 0.1)
         drift = 0.002 * smooth_noise(self.t_s, room, 0.02, 1.0)
         flicker = scene.flicker_pct / 100 * np.sin(2 * np.pi * room.uniform(1.4, 2.2) * self.t_s)
         tint = np.array([room.uniform(0.3, 1), 1, room.uniform(0.3, 1)])
-        self._light = scene.brightness * (1 + drift[:, None] + flicker[:, None] * tint)
+        cast = room.uniform(0.92, 1.08, 3)
+        self._light = scene.brightness * cast * (1 + drift[:, None] + flicker[:, None] * tint)
+
+    @property
+    def reference_pulse(self) -> Pulse:
+        """What a sensor on the skin would record."""
+        return Pulse(self.t_s, self.volume)
 
     def frames(self) -> Iterator[Array]:
         """8-bit RGB frames, one for each of `t_s`."""
@@ -58,14 +67,16 @@ class Film:
 
     def _posed(self, index: int) -> Array:
         head = cv2.scaleAdd(self._blood, -float(self.volume[index]), self._head)
+        if self._motion.blink[index]:
+            head += self._portrait.eyelids
         yaw_rad, jaw = float(self._motion.yaw_rad[index]), float(self._motion.jaw[index])
         if not (yaw_rad or jaw):
             return head
         unit_px, depth = self._portrait.unit_px, self._portrait.depth
-        rows, columns = np.indices(depth.shape, np.float32)
+        rows, columns = self._grid.copy()
         across = LEFT + columns / unit_px
         # Turning brings one cheek into the light and takes the other out of it.
-        head[..., :3] *= (1 + 0.12 * yaw_rad * across)[..., None]
+        head[..., :3] *= (1 + yaw_rad * (0.12 * across + self._side_light))[..., None]
         below_lips = np.clip((TOP + rows / unit_px - 1.05) / 0.25, 0, 1) * depth
         columns -= 0.7 * yaw_rad * unit_px * depth
         return cv2.remap(head, columns, rows - jaw * unit_px * below_lips, cv2.INTER_LINEAR)

@@ -119,8 +119,8 @@ def _face_warnings(builder: TraceBuilder, face: int) -> list[str]:
     if pose is None or count < 2:
         return []
     return [
-        f"{count} faces were seen. Only face {face} was followed, first seen at x={pose[0, 2]:.0f}, "
-        f"y={pose[1, 2]:.0f}. Choose another with --face N, where 1 is the largest."
+        f"{count} faces were seen. Only face {face} was followed, first seen at "
+        f"x={pose[0, 2]:.0f}, y={pose[1, 2]:.0f}. Choose with --face N, where 1 is the largest."
     ]
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cache
+from typing import cast
 
 import av
 import cv2
@@ -88,7 +89,9 @@ def from_av(t_s: float, picture: av.VideoFrame, quarter_turns: int) -> Frame:
 
 def _view(plane: av.video.plane.VideoPlane, bits: int) -> Array:
     dtype = np.dtype("<u2" if bits > 8 else "u1")
-    rows = np.frombuffer(plane, dtype).reshape(-1, abs(plane.line_size) // dtype.itemsize)
+    rows = np.frombuffer(cast(bytes, plane), dtype).reshape(
+        -1, abs(plane.line_size) // dtype.itemsize
+    )
     return rows[: plane.height, : plane.width]
 
 

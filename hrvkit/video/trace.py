@@ -1,6 +1,7 @@
 """What is kept of a video: mean colours over time."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -34,12 +35,15 @@ class ColorTrace:
         """For each region, whether it is skin rather than background."""
         return np.array([not name.startswith(BACKGROUND_PREFIX) for name in self.regions], bool)
 
-    @property
+    @cached_property
     def seen(self) -> Array:
         """For each frame, whether any skin was measured."""
-        return np.isfinite(self.rgb).all(axis=2)[:, self.is_skin].any(axis=1)
+        seen = np.zeros(len(self.t_s), bool)
+        for region in np.flatnonzero(self.is_skin):
+            seen |= np.isfinite(self.rgb[:, region]).all(axis=1)
+        return seen
 
-    @property
+    @cached_property
     def fps(self) -> float:
         """The usual frame rate, which dropped frames and gaps do not lower."""
         steps = np.diff(self.t_s)

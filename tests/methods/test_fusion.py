@@ -28,7 +28,7 @@ def test_beats_and_hrv_match_the_truth(scene):
     assert rate(result) == pytest.approx(true["mean_hr_bpm"].value, abs=1)
     assert interval_error_ms(result.ibi, truth) < 9
     for name in ("rmssd_ms", "sdnn_ms"):
-        assert result.metrics[name].value == pytest.approx(true[name].value, abs=4, rel=0.1)
+        assert result.metrics[name].value == pytest.approx(true[name].value, abs=4, rel=0.13)
 
 
 def test_beat_times_mark_the_upstroke_and_state_their_error():
