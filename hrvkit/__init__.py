@@ -12,7 +12,9 @@ from hrvkit.version import VERSION
 if TYPE_CHECKING:
     from hrvkit.beats.series import IBISeries
     from hrvkit.hrv.estimate import Estimate
-    from hrvkit.pipeline import process_trace, process_video
+    from hrvkit.pipeline import process_ibi, process_ppg, process_trace, process_video, read_ibi
+    from hrvkit.report import plots
+    from hrvkit.report.write import write_report
     from hrvkit.result import Result, load
     from hrvkit.settings import Settings
 
@@ -26,8 +28,13 @@ __all__ = [
     "Result",
     "Settings",
     "load",
+    "plots",
+    "process_ibi",
+    "process_ppg",
     "process_trace",
     "process_video",
+    "read_ibi",
+    "write_report",
 ]
 
 _HOMES = {
@@ -36,12 +43,18 @@ _HOMES = {
     "Result": "result",
     "Settings": "settings",
     "load": "result",
+    "process_ibi": "pipeline",
+    "process_ppg": "pipeline",
+    "read_ibi": "pipeline",
+    "write_report": "report.write",
     "process_trace": "pipeline",
     "process_video": "pipeline",
 }
 
 
 def __getattr__(name: str) -> Any:
+    if name == "plots":
+        return import_module("hrvkit.report.plots")
     if name not in _HOMES:
         raise AttributeError(f"module 'hrvkit' has no attribute {name!r}")
     return getattr(import_module(f"hrvkit.{_HOMES[name]}"), name)

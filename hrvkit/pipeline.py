@@ -1,25 +1,57 @@
 """Wire the stages: a file in, a `Result` out."""
 
 import math
-from dataclasses import asdict
+import os
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
+from hrvkit.beats.series import IBISeries
 from hrvkit.errors import InputError
-from hrvkit.formats.text import PathLike, local_path
+from hrvkit.formats.intervals.detect import read_intervals
+from hrvkit.formats.ppg import read_ppg
+from hrvkit.formats.text import STANDARD_INPUT, PathLike, local_path
 from hrvkit.formats.trace_csv import read_trace
+from hrvkit.hrv.cleaning import within_limits
+from hrvkit.hrv.segments import check_segments, measure_segments
 from hrvkit.methods.registry import DEFAULT_METHOD, find_method
-from hrvkit.quality.assess import assess
+from hrvkit.pulse.contact import contact_trace
+from hrvkit.quality.assess import Assessment, assess, withhold
+from hrvkit.quality.contact import assess_contact
+from hrvkit.quality.intervals import assess_intervals
 from hrvkit.result import Result
-from hrvkit.settings import Settings
+from hrvkit.settings import CLEANERS, Settings, check_choice
 from hrvkit.video.trace import ColorTrace
 
 if TYPE_CHECKING:
-    from hrvkit.video.extract import Progress
+    from hrvkit.video.extract import Extraction, Progress
 
+Segments = Mapping[str, tuple[float, float]]
 _MAX_FPS = 1000
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options that every kind of input takes, checked before any work is done."""
+
+    settings: Settings = field(default_factory=Settings)
+    start_s: float | None = None
+    end_s: float | None = None
+    segments: Segments = field(default_factory=dict)
+    every_s: float | None = None
+
+    def __post_init__(self) -> None:
+        check_segments(self.segments, self.every_s)
+        if not 0 <= self.span_s[0] < self.span_s[1] or self.end_s == math.inf:
+            raise InputError("--start must be 0 or more and --end a later time; correct them")
+
+    @property
+    def span_s(self) -> tuple[float, float]:
+        """The span to measure."""
+        return self.start_s or 0.0, math.inf if self.end_s is None else self.end_s
 
 
 def process_video(
@@ -29,9 +61,12 @@ def process_video(
     settings: Settings | None = None,
     start_s: float | None = None,
     end_s: float | None = None,
+    segments: Segments | None = None,
+    every_s: float | None = None,
     fps: float | None = None,
     face: int = 1,
     roi: tuple[int, int, int, int] | None = None,
+    show_face: bool = False,
     progress: "Progress | None" = None,
 ) -> Result:
     """Measure a face video, or a folder of its frames.
@@ -39,40 +74,28 @@ def process_video(
     Args:
         path: A local file or folder.
         method: The name of a method.
-        settings: Changes to the recipe's numbers.
+        settings: Changes to the recipes' numbers.
         start_s: Where to begin, in seconds from the first frame.
         end_s: Where to stop.
+        segments: Named (start, end) spans in seconds, each to get its own metrics.
+        every_s: The length of the epochs of the time course; 5 min unless given.
         fps: The frame rate, for frames that carry no times.
         face: Which face to follow; 1 is the largest.
         roi: X, Y, width and height in pixels of a fixed patch of skin, in place of a face.
+        show_face: Keep one picture of the face, with the regions drawn on.
         progress: Called with the seconds done and the seconds expected, or None if unknown.
 
     Raises:
         InputError: If the input cannot be read. An input without a pulse is a refused `Result`.
     """
-    from hrvkit.video.extract import extract_trace  # only video needs the image libraries
-
+    request = Request(settings or Settings(), start_s, end_s, segments or {}, every_s)
     find_method(method)
-    settings, (first_s, last_s) = settings or Settings(), span_s(start_s, end_s)
-    _check_fps(fps)
-    if face < 1:
-        raise InputError(f"there is no face {face}; count from 1, the largest")
-    source = local_path(path, folder_ok=True)
-    with threadpool_limits(1):
-        found = extract_trace(
-            source,
-            settings,
-            start_s=first_s,
-            end_s=last_s,
-            fps=fps,
-            face=face,
-            roi=roi,
-            progress=progress,
-        )
-    options: dict[str, Any] = {"start_s": start_s, "end_s": end_s, "fps": fps, "face": face}
-    options["roi"] = roi and [int(value) for value in roi]
-    facts = describe(source, "video") | found.facts
-    return measure_trace(found.trace, method, settings, facts, options, found.warnings)
+    found = read_video(
+        path, request, fps=fps, face=face, roi=roi, show_face=show_face, progress=progress
+    )
+    options = {"fps": fps, "face": face, "roi": roi and [int(value) for value in roi]}
+    result = measure_trace(found.trace, method, request, found.facts, options, found.warnings)
+    return replace(result, face_png=found.face_png)
 
 
 def process_trace(
@@ -82,61 +105,175 @@ def process_trace(
     settings: Settings | None = None,
     start_s: float | None = None,
     end_s: float | None = None,
+    segments: Segments | None = None,
+    every_s: float | None = None,
     fps: float | None = None,
 ) -> Result:
     """Measure a saved trace.csv or any table of t_s, r, g and b. See `process_video`."""
+    request = Request(settings or Settings(), start_s, end_s, segments or {}, every_s)
     find_method(method)
-    span = span_s(start_s, end_s)
     _check_fps(fps)
     source = local_path(path)
     trace, warnings = read_trace(source, fps=fps)
-    options = {"start_s": start_s, "end_s": end_s, "fps": fps}
-    facts = describe(source, "trace")
-    return measure_trace(
-        trace.between(*span), method, settings or Settings(), facts, options, warnings
-    )
+    trace, facts = trace.between(*request.span_s), describe(source, "trace")
+    return measure_trace(trace, method, request, facts, {"fps": fps}, warnings)
+
+
+def process_ppg(
+    path: PathLike,
+    *,
+    settings: Settings | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    segments: Segments | None = None,
+    every_s: float | None = None,
+    rate_hz: float | None = None,
+    column: str | int | None = None,
+) -> Result:
+    """Measure a contact pulse signal.
+
+    `rate_hz` serves a file without times, and `column` is a name or a number from 1. For the
+    other arguments see `process_video`.
+    """
+    request = Request(settings or Settings(), start_s, end_s, segments or {}, every_s)
+    source = local_path(path)
+    read = read_ppg(source, rate_hz=rate_hz, column=column)
+    trace = _not_empty(contact_trace(read.t_s, read.values).between(*request.span_s))
+    with threadpool_limits(1):
+        found = assess_contact(trace, request.settings)
+    facts = describe(source, "ppg") | {"format": read.format} | _extent(trace.t_s[0], trace.t_s[-1])
+    return _result(found, request, facts, {"rate_hz": rate_hz, "column": column}, read.warnings)
+
+
+def process_ibi(
+    path: PathLike,
+    *,
+    clean: str = "auto",
+    settings: Settings | None = None,
+    start_s: float | None = None,
+    end_s: float | None = None,
+    segments: Segments | None = None,
+    every_s: float | None = None,
+    unit: str | None = None,
+    column: str | int | None = None,
+) -> Result:
+    """Clean and analyse a file of intervals. See `read_ibi` and `process_video`."""
+    request = Request(settings or Settings(), start_s, end_s, segments or {}, every_s)
+    check_choice("cleaning", clean, CLEANERS)
+    read = read_intervals(path, unit=unit, column=column)
+    series = read.series
+    if read.doubted is not None and clean != "none":
+        series = series.rejecting(read.doubted, "marked by sensor")
+    if read.labelled and clean == "auto":
+        series = within_limits(series, request.settings)
+    else:
+        series = series.clean(clean, settings=request.settings)
+    if start_s is not None or end_s is not None:
+        series = series.between(*request.span_s)
+    if not len(series):
+        raise InputError(
+            "no interval lies between --start and --end; choose times in the recording"
+        )
+    facts = describe(path, "ibi") | {"format": read.format, "unit": read.unit}
+    facts |= _extent(series.t_s[0] - series.ibi_ms[0] / 1000, series.t_s[-1])
+    options = {"clean": clean, "labels_trusted": read.labelled, "unit": unit, "column": column}
+    with threadpool_limits(1):
+        found = assess_intervals(series, request.settings)
+    return _result(found, request, facts, options, list(read.warnings))
+
+
+def read_ibi(
+    path: PathLike, *, unit: str | None = None, column: str | int | None = None
+) -> IBISeries:
+    """Read intervals from any supported file, or from standard input for `-`, without cleaning.
+
+    Args:
+        path: The file. Its format is worked out from its content.
+        unit: ms, s, beats-ms or beats-s, where the numbers leave it open.
+        column: A name or a number from 1, where several columns could be meant.
+    """
+    return read_intervals(path, unit=unit, column=column).series
+
+
+def read_video(
+    path: PathLike, request: Request, *, fps: float | None = None, face: int = 1, **options: Any
+) -> "Extraction":
+    """Check the options, then decode once. `options` go to `extract_trace`."""
+    from hrvkit.video.extract import extract_trace  # only video needs the image libraries
+
+    _check_fps(fps)
+    if face < 1:
+        raise InputError(f"there is no face {face}; count from 1, the largest")
+    source = local_path(path, folder_ok=True)
+    with threadpool_limits(1):
+        found = extract_trace(
+            source, request.settings, request.span_s, fps=fps, face=face, **options
+        )
+    return replace(found, facts=describe(source, "video") | found.facts)
 
 
 def measure_trace(
     trace: ColorTrace,
     method: str,
-    settings: Settings,
+    request: Request,
     facts: dict[str, Any],
     options: dict[str, Any],
     warnings: list[str],
 ) -> Result:
     """Run a method on a trace and judge what it found."""
-    if not len(trace.t_s):
-        raise InputError("no frame lies between --start and --end; choose times in the recording")
     # The matrices are small: more threads only spin.
     with threadpool_limits(1):
-        found = assess(trace, find_method(method), settings, facts | options)
-    duration_s = round(float(trace.t_s[-1] - trace.t_s[0]), 3)
-    facts = facts | {"frames": len(trace.t_s), "fps": round(trace.fps, 3), "duration_s": duration_s}
+        found = assess(_not_empty(trace), find_method(method), request.settings, facts | options)
+    facts = facts | {"frames": len(trace.t_s), "fps": round(trace.fps, 3)}
+    facts |= _extent(trace.t_s[0], trace.t_s[-1])
+    result = _result(found, request, facts, {"method": method} | options, warnings)
+    return replace(result, trace=trace)
+
+
+def describe(source: PathLike, kind: str) -> dict[str, Any]:
+    """The entries of `Result.input` that every kind of input has."""
+    if os.fspath(source) == STANDARD_INPUT:
+        return {"kind": kind, "name": "standard input", "path": None}
+    path = Path(source).resolve()
+    return {"kind": kind, "name": path.name, "path": str(path)}
+
+
+def _result(
+    found: Assessment,
+    request: Request,
+    facts: dict[str, Any],
+    options: dict[str, Any],
+    warnings: list[str],
+) -> Result:
+    series, status, reason = found.measurement.ibi, found.quality["status"], found.quality["reason"]
+    segments = measure_segments(series, request.segments, request.every_s, request.settings)
+    empty = [
+        f"Segment {s.name} holds no kept interval."
+        for s in segments
+        if s.name and not s.intervals_kept
+    ]
+    span = {"start_s": request.start_s, "end_s": request.end_s, "every_s": request.every_s}
     return Result(
-        ibi=found.measurement.ibi,
+        ibi=series,
         metrics=found.metrics,
         quality=found.quality,
-        warnings=(*warnings, *found.warnings),
+        warnings=(*warnings, *found.warnings, *empty),
         windows=found.measurement.readings,
+        segments=tuple(replace(s, metrics=withhold(s.metrics, status, reason)) for s in segments),
         pulse=found.measurement.pulse,
-        trace=trace,
         input=facts,
-        settings={"method": method, **options, **asdict(settings)},
+        settings=options | span | asdict(request.settings),
     )
 
 
-def describe(source: Path, kind: str) -> dict[str, Any]:
-    """The entries of `Result.input` that every kind of input has."""
-    return {"kind": kind, "name": source.resolve().name, "path": str(source.resolve())}
+def _extent(first_s: float, last_s: float) -> dict[str, float]:
+    return {"first_s": round(float(first_s), 3), "duration_s": round(float(last_s - first_s), 3)}
 
 
-def span_s(start_s: float | None, end_s: float | None) -> tuple[float, float]:
-    """The checked span to measure."""
-    first_s, last_s = start_s or 0.0, math.inf if end_s is None else end_s
-    if not 0 <= first_s < last_s or end_s == math.inf:
-        raise InputError("--start must be 0 or more and --end a later time; correct them")
-    return first_s, last_s
+def _not_empty(trace: ColorTrace) -> ColorTrace:
+    if not len(trace.t_s):
+        raise InputError("no sample lies between --start and --end; choose times in the recording")
+    return trace
 
 
 def _check_fps(fps: float | None) -> None:

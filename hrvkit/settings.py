@@ -1,10 +1,15 @@
 """Every number of the recipes that a user may change. docs/settings.md explains each."""
 
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
+from typing import Any
 
 from hrvkit.errors import InputError
 
 REFERENCE_FPS = 30.0
+SPECTRA = ("auto", "welch", "lomb", "ar")
+CLEANERS = ("auto", "median20", "lipponen", "none")
+UNITS = ("ms", "s", "beats-ms", "beats-s")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,11 +39,40 @@ class Settings:
     adaptive_above_bpm: float = 80.0
     peak_windows_per_beat: float = 3.0
 
+    # Cleaning of interval files.
+    min_ibi_ms: float = 250.0
+    max_ibi_ms: float = 2500.0
+
+    # HRV.
+    spectrum: str = "auto"
+    spectrum_window_s: float = 300.0
+    resample_hz: float = 4.0
+    ar_order: int = 16
+    hrv_detrend_lambda: float = 0.0
+    vlf_low_hz: float = 0.0
+    lf_low_hz: float = 0.04
+    hf_low_hz: float = 0.15
+    hf_high_hz: float = 0.4
+
+    @classmethod
+    def among(cls, values: Mapping[str, Any]) -> "Settings":
+        """The settings among other things, as in `Result.settings`."""
+        return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})
+
     def __post_init__(self) -> None:
         check_limits(self, _LIMITS)
+        check_choice("spectrum", self.spectrum, SPECTRA)
+        if self.hf_high_hz > self.resample_hz / 2:
+            raise InputError("hf_high_hz is above half of resample_hz; raise resample_hz")
         for lower, upper in _ORDERED:
             if getattr(self, lower) >= getattr(self, upper):
                 raise InputError(f"{lower} must be below {upper}; change one of them")
+
+
+def check_choice(name: str, value: object, choices: Collection[str]) -> None:
+    """Refuse a value that is none of the choices."""
+    if value not in choices:
+        raise InputError(f"{name} {value!r} is unknown; choose from {', '.join(choices)}")
 
 
 def check_limits(owner: object, limits: dict[str, tuple[float, float]]) -> None:
@@ -66,5 +100,21 @@ _LIMITS: dict[str, tuple[float, float]] = {
     "peak_window_s": (0.05, 1),
     "adaptive_above_bpm": (0, 1000),
     "peak_windows_per_beat": (2, 10),
+    "min_ibi_ms": (1, 10_000),
+    "max_ibi_ms": (1, 100_000),
+    "spectrum_window_s": (20, 3600),
+    "resample_hz": (1, 50),
+    "ar_order": (2, 64),
+    "hrv_detrend_lambda": (0, 100_000),
+    "vlf_low_hz": (0, 10),
+    "lf_low_hz": (0.005, 10),
+    "hf_low_hz": (0.01, 10),
+    "hf_high_hz": (0.02, 25),
 }
-_ORDERED = [("band_low_hz", "band_high_hz")]
+_ORDERED = [
+    ("band_low_hz", "band_high_hz"),
+    ("min_ibi_ms", "max_ibi_ms"),
+    ("vlf_low_hz", "lf_low_hz"),
+    ("lf_low_hz", "hf_low_hz"),
+    ("hf_low_hz", "hf_high_hz"),
+]

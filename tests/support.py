@@ -6,7 +6,7 @@ from functools import cache
 import av
 import numpy as np
 
-from hrvkit.pipeline import measure_trace
+from hrvkit.pipeline import Request, measure_trace
 from hrvkit.settings import Settings
 from hrvkit.simulate.heart import blood_volume, draw_beats, smooth_noise
 from hrvkit.simulate.render import Film
@@ -67,7 +67,7 @@ def make_trace(*, regions=4, noise=0.1, background=False, **changes):
 
 def measure(trace, method="fusion", **settings):
     return measure_trace(
-        trace, method, Settings(**settings), {"kind": "trace", "name": "made"}, {}, []
+        trace, method, Request(Settings(**settings)), {"kind": "trace", "name": "made"}, {}, []
     )
 
 

@@ -23,7 +23,7 @@ _MIN_KEYFRAMES = 12
 # Red and blue change against green. Blood gives about 0.4 and 0.7; white light 1 and 1.
 _BLOOD_RED, _BLOOD_BLUE, _CLEARLY_BLOOD_RED = (-0.3, 0.9), (-0.2, 1.6), 0.6
 _UNLIKE_LIGHT_RED = 0.78  # where no background shows what the light does
-_STRONG_ODDS, _STRONG_RIDGE = 100.0, 1.2
+_STRONG_ODDS, _STRONG_RIDGE, _OVERWHELMING_ODDS = 100.0, 1.2, 350.0
 _NODDING_PX = 0.15
 
 
@@ -62,6 +62,7 @@ def weigh_presence(channels: Channels, rhythm: Rhythm, timing: Timing) -> Presen
         return Presence(log_odds)
     # Without the colour of blood, a rhythm must be strong, and light and movement ruled out.
     strong = log_odds > _STRONG_ODDS and rhythm.ridge_evidence > _STRONG_RIDGE
+    strong |= log_odds > _OVERWHELMING_ODDS
     if abs(red - 1) + abs(blue - 1) > 0.3 and strong:  # a colour of its own, as from odd lighting
         return Presence(log_odds)
     swing = np.hypot(*np.linalg.lstsq(basis, channels.pose)[0])

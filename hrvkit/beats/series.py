@@ -1,7 +1,8 @@
 """The interval series that every source ends in and all HRV starts from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from hrvkit.arrays import Array, frozen
 from hrvkit.errors import InputError
+from hrvkit.settings import Settings, check_choice
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,8 +60,7 @@ class IBISeries:
     @classmethod
     def from_intervals(cls, intervals: ArrayLike, *, unit: Literal["ms", "s"]) -> "IBISeries":
         """An unbroken series whose first beat is at time zero."""
-        if unit not in MS_PER_UNIT:
-            raise InputError(f"unit {unit!r} is unknown; use 'ms' or 's'")
+        check_choice("unit", unit, MS_PER_UNIT)
         ibi_ms = _numbers(intervals, "intervals") * MS_PER_UNIT[unit]
         return cls(t_s=np.cumsum(ibi_ms) / 1000, ibi_ms=ibi_ms)
 
@@ -78,12 +79,12 @@ class IBISeries:
         names = [field.name for field in fields(cls)]
         return cls(**{name: np.concatenate([getattr(p, name) for p in parts]) for name in names})
 
-    @property
+    @cached_property
     def kept(self) -> Array:
         """Whether each interval counts."""
         return frozen(self.reason == "", bool)
 
-    @property
+    @cached_property
     def adjacent(self) -> Array:
         """Whether each interval starts on the beat that ends the one before it."""
         slack_ms = 1000 * np.diff(self.t_s, prepend=-np.inf) - self.ibi_ms
@@ -128,11 +129,35 @@ class IBISeries:
 
         return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})
 
-    def hrv(self) -> "dict[str, Estimate]":
-        """The metrics of the kept intervals, by name."""
-        from hrvkit.hrv.metrics import compute_metrics  # a convenience that points downstream
+    # These three are conveniences that point downstream, hence the late imports.
 
-        return compute_metrics(self)
+    def clean(self, method: str = "auto", *, settings: Settings | None = None) -> "IBISeries":
+        """A copy with artefacts and ectopic beats rejected: auto, median20, lipponen or none."""
+        from hrvkit.hrv.cleaning import clean
+
+        return clean(self, method, settings or Settings())
+
+    def hrv(self, *, settings: Settings | None = None) -> "dict[str, Estimate]":
+        """The metrics of the kept intervals, by name."""
+        from hrvkit.hrv.metrics import compute_metrics
+
+        return compute_metrics(self, settings or Settings())
+
+    def hrv_table(
+        self,
+        *,
+        segments: Mapping[str, tuple[float, float]] | None = None,
+        every_s: float | None = None,
+        settings: Settings | None = None,
+    ) -> "pd.DataFrame":
+        """A row of metrics for each named (start, end) and for each `every_s` seconds."""
+        import pandas as pd
+
+        from hrvkit.hrv.segments import measure_segments, segment_table
+
+        found = measure_segments(self, segments or {}, every_s, settings or Settings())
+        header, rows = segment_table(found)
+        return pd.DataFrame(rows, columns=header).fillna(np.nan).infer_objects()
 
 
 def _numbers(values: ArrayLike, what: str) -> Array:

@@ -7,6 +7,7 @@ from typing import NoReturn
 import click
 
 from hrvkit.cli.process import process
+from hrvkit.cli.report import report
 from hrvkit.cli.simulate import demo, simulate
 from hrvkit.errors import HrvkitError
 from hrvkit.version import VERSION
@@ -23,7 +24,7 @@ def cli() -> None:
     """
 
 
-for command in (process, demo, simulate):
+for command in (process, report, demo, simulate):
     cli.add_command(command)
 
 

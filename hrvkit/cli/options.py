@@ -8,9 +8,14 @@ from typing import Any
 import click
 
 from hrvkit.methods.registry import DEFAULT_METHOD, METHODS
-from hrvkit.settings import Settings
+from hrvkit.settings import CLEANERS, SPECTRA, UNITS, Settings, check_choice
 
 PATH = click.Path(path_type=Path, readable=False)
+_BAND_EDGES = {
+    "vlf": ("vlf_low_hz", "lf_low_hz"),
+    "lf": ("lf_low_hz", "hf_low_hz"),
+    "hf": ("hf_low_hz", "hf_high_hz"),
+}
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 
 
@@ -25,7 +30,7 @@ def bundle(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
     return decorate
 
 
-def _parse_settings(_context: click.Context, _option: object, pairs: tuple[str, ...]) -> Settings:
+def _parse_settings(_context: click.Context, _option: object, pairs: tuple[str, ...]) -> object:
     defaults, changes = asdict(Settings()), {}
     for pair in pairs:
         name, _, text = pair.partition("=")
@@ -38,7 +43,7 @@ def _parse_settings(_context: click.Context, _option: object, pairs: tuple[str, 
         except (KeyError, ValueError):
             example = str(defaults[name]).lower()
             raise click.BadParameter(f"{pair!r} should look like {name}={example}.") from None
-    return Settings(**changes)
+    return changes
 
 
 def _parse_roi(_context: click.Context, _option: object, text: str | None) -> object:
@@ -49,6 +54,22 @@ def _parse_roi(_context: click.Context, _option: object, text: str | None) -> ob
     except ValueError:
         raise click.BadParameter("give four whole numbers, as in 200,80,120,60.") from None
     return x, y, width, height
+
+
+def _parse_spans(
+    _context: click.Context, option: click.Parameter, pairs: tuple[str, ...]
+) -> object:
+    spans: dict[str, tuple[float, float]] = {}
+    for pair in pairs:
+        name, _, span = pair.rpartition("=")
+        try:
+            low, high = map(float, span.split(":"))
+        except ValueError:
+            raise click.BadParameter(f"{pair!r} should look like {option.metavar}.") from None
+        if name in spans:
+            raise click.BadParameter(f"{name!r} is given twice.")
+        spans[name] = low, high
+    return spans or None
 
 
 method = click.option(
@@ -75,6 +96,43 @@ face = bundle(
         "--roi", metavar="X,Y,W,H", callback=_parse_roi, help="Measure this rectangle of skin."
     ),
 )
+hrv = bundle(
+    click.option(
+        "--segment",
+        "segments",
+        multiple=True,
+        metavar="NAME=START:END",
+        callback=_parse_spans,
+        help="Also analyse these seconds by themselves; may be repeated.",
+    ),
+    click.option("--every", "every_s", type=float, metavar="S", help="Epochs of the time course."),
+    click.option("--spectrum", type=click.Choice(SPECTRA), help="How to estimate the spectrum."),
+    click.option(
+        "--band",
+        "bands",
+        multiple=True,
+        metavar="NAME=LOW:HIGH",
+        callback=_parse_spans,
+        help="Move the edges in Hz of vlf, lf or hf, and so of its neighbour.",
+    ),
+    click.option(
+        "--detrend",
+        "hrv_detrend_lambda",
+        type=float,
+        metavar="LAMBDA",
+        help="Detrend the intervals; 500 is usual.",
+    ),
+)
+column = click.option("--column", help="The column to read: a name, or a number from 1.")
+sampling = click.option("--fs", "rate_hz", type=float, help="Samples a second, if it has no times.")
+intervals = bundle(
+    click.option("--clean", type=click.Choice(CLEANERS), help="Cleaning.  [default: auto]"),
+    click.option(
+        "--unit", type=click.Choice(UNITS), help="What the numbers are, if it is unclear."
+    ),
+    click.option("--min-ibi", "min_ibi_ms", type=float, metavar="MS", help="Shortest to keep."),
+    click.option("--max-ibi", "max_ibi_ms", type=float, metavar="MS", help="Longest to keep."),
+)
 quiet = click.option("--quiet", "-q", is_flag=True, help="Print errors only.")
 output = bundle(
     click.option("--out", type=PATH, metavar="DIR", help="Result folder.  [default: NAME-hrvkit]"),
@@ -86,4 +144,18 @@ output = bundle(
 
 def given(options: dict[str, Any]) -> dict[str, Any]:
     """The options that the user gave, so that the library's defaults serve for the rest."""
-    return {name: value for name, value in options.items() if value not in (None, ())}
+    return {n: v for n, v in options.items() if v is not None and v is not False and v != ()}
+
+
+def arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Keyword arguments for the library, with every flag that is a setting gathered in one."""
+    chosen = given(options)
+    changes = dict(chosen.pop("settings", {}))
+    changes |= {name: chosen.pop(name) for name in asdict(Settings()) if name in chosen}
+    edges: dict[str, float] = {}
+    for band, span_hz in chosen.pop("bands", {}).items():
+        check_choice("band", band.lower(), _BAND_EDGES)
+        for name, hz in zip(_BAND_EDGES[band.lower()], span_hz, strict=True):
+            if edges.setdefault(name, hz) != hz:
+                raise click.UsageError("Neighbouring bands must share their edge.")
+    return chosen | {"settings": Settings.among(changes | edges)}

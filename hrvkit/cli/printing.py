@@ -8,15 +8,12 @@ from pathlib import Path
 import click
 
 from hrvkit.formats.folder import summary_json
+from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
 from hrvkit.hrv.estimate import Estimate
+from hrvkit.report.wording import UNIT_TEXT, duration_text, interval_text, number_text
 from hrvkit.result import Result
 
-HEADLINES = {
-    "mean_hr_bpm": ("Heart rate", "bpm"),
-    "sdnn_ms": ("SDNN", "ms"),
-    "rmssd_ms": ("RMSSD", "ms"),
-    "pnn50_pct": ("pNN50", "%"),
-}
+_IF_THERE = ("lf_ms2", "hf_ms2", "lf_hf")
 
 
 @contextmanager
@@ -47,12 +44,13 @@ def table(rows: Sequence[Sequence[str]]) -> None:
         say("  " + "   ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def value_cells(estimate: Estimate, unit: str) -> list[str]:
+def value_cells(name: str, estimate: Estimate) -> list[str]:
     """An estimate and its interval."""
     if estimate.value is None:
         return ["withheld", ""]
-    interval = "" if estimate.low is None else f"95%: {estimate.low:.1f} to {estimate.high:.1f}"
-    return [f"{estimate.value:5.1f} {unit}", interval]
+    interval = interval_text(name, estimate)
+    value = f"{number_text(name, estimate.value):>5} {CATALOGUE[name].unit}"
+    return [value, interval and f"95%: {interval}"]
 
 
 def show(result: Result, folder: Path, *, as_json: bool, quiet: bool) -> None:
@@ -72,17 +70,19 @@ def show(result: Result, folder: Path, *, as_json: bool, quiet: bool) -> None:
 
 
 def _summary(result: Result) -> None:
-    method = result.settings.get("method")
+    facts, method = result.input, result.settings.get("method")
+    how = f"method {method}" if method else f"read as {facts['format']}"
+    if "unit" in facts:
+        how += f" ({UNIT_TEXT[facts['unit']]})"
     say(
-        f"{result.input['name']}: {result.input['duration_s']:.0f} s, "
-        f"{result.ibi.kept.sum()} of {len(result.ibi)} intervals kept"
-        + (f", method {method}" if method else "")
+        f"{facts['name']}: {duration_text(facts['duration_s'])}, "
+        f"{result.ibi.kept.sum()} of {len(result.ibi)} intervals kept, {how}"
     )
-    table(
-        [
-            [label, *value_cells(result.metrics[name], unit)]
-            for name, (label, unit) in HEADLINES.items()
-        ]
-    )
+    names = [*HEADLINES, *(name for name in _IF_THERE if result.metrics[name].value is not None)]
+    table([[CATALOGUE[name].label, *value_cells(name, result.metrics[name])] for name in names])
     if result.quality["reason"]:
         say(f"HRV withheld: {result.quality['reason']}")
+    if named := [segment for segment in result.segments if segment.name]:
+        say()
+        rows = [[s.name, *(value_cells(n, s.metrics[n])[0] for n in HEADLINES)] for s in named]
+        table([["Segment", *(CATALOGUE[name].label for name in HEADLINES)], *rows])

@@ -26,12 +26,15 @@ def process() -> None:
 
 
 _source = click.argument("source", metavar="FILE", type=PATH)
-_common = options.bundle(options.output, options.span, options.settings)
+_common = options.bundle(options.output, options.span, options.hrv, options.settings)
+_show_face = click.option(
+    "--show-face", is_flag=True, help="Keep a picture with the regions drawn."
+)
 _camera = options.bundle(options.method, options.fps)
 
 
 @process.command()
-@options.bundle(_source, _common, _camera, options.face)
+@options.bundle(_source, _common, _camera, options.face, _show_face)
 def video(**chosen: Any) -> int:
     """A face video, or a folder of its frames."""
     return _run("video", **chosen)
@@ -44,8 +47,23 @@ def trace(**chosen: Any) -> int:
     return _run("trace", **chosen)
 
 
+@process.command()
+@options.bundle(_source, _common, options.column, options.sampling)
+def ppg(**chosen: Any) -> int:
+    """A contact pulse signal: CSV, EDF, Empatica or Polar."""
+    return _run("ppg", **chosen)
+
+
+@process.command()
+@options.bundle(_source, _common, options.column, options.intervals)
+def ibi(**chosen: Any) -> int:
+    """Intervals or beat times from any device; - is standard input."""
+    return _run("ibi", **chosen)
+
+
 @process.command(hidden=True)
-@options.bundle(_source, _common, _camera, options.face)
+@options.bundle(_source, _common, _camera, options.face, _show_face)
+@options.bundle(options.column, options.sampling, options.intervals)
 def auto(**chosen: Any) -> int:
     """Any input; its kind is worked out from the content."""
     from hrvkit.formats.kind import input_kind
@@ -71,13 +89,13 @@ def _run(
     from hrvkit.cli import printing
     from hrvkit.formats.folder import check_destination
 
-    out = out or Path(f"{source.resolve().stem}-hrvkit")
+    arguments = options.arguments(chosen)
+    out = out or Path("stdin-hrvkit" if str(source) == "-" else f"{source.resolve().stem}-hrvkit")
     check_destination(out, source)
-    if kind == "video":
-        with printing.progress_bar("Measuring", quiet) as progress:
-            result = pipeline.process_video(source, progress=progress, **options.given(chosen))
-    else:
-        result = pipeline.process_trace(source, **options.given(chosen))
-    result.save(out)
+    with printing.progress_bar("Measuring", quiet) as progress:
+        if kind == "video":
+            arguments["progress"] = progress
+        result = getattr(pipeline, f"process_{kind}")(source, **arguments)
+        result.save(out, report=not no_report)
     printing.show(result, out, as_json=as_json, quiet=quiet)
     return NO_USABLE_PULSE if result.quality["status"] == "refused" else 0

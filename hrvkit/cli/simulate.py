@@ -47,13 +47,14 @@ def simulate(video: Path, quiet: bool, **scene: Any) -> None:
 
 
 @click.command()
-@click.option("--out", type=PATH, metavar="DIR", help="Keep the result folder here.")
+@click.option("--out", type=PATH, metavar="DIR", help="Keep the result and its report here.")
 @options.method
 def demo(out: Path | None, method: str | None) -> None:
     """Measure a simulated video, and show the result beside the truth."""
     import tempfile
 
     from hrvkit.cli import printing
+    from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
     from hrvkit.pipeline import process_video
     from hrvkit.simulate.encode import write_simulation
 
@@ -68,11 +69,13 @@ def demo(out: Path | None, method: str | None) -> None:
         f"A simulated face video of {scene.duration_s:g} s, method {result.settings['method']}:"
     )
     rows = [["", " true", "measured", ""]]
-    for name, (label, unit) in printing.HEADLINES.items():
-        true = printing.value_cells(truth[name], unit)[0]
-        rows.append([label, true, *printing.value_cells(result.metrics[name], unit)])
+    for name in HEADLINES:
+        true = printing.value_cells(name, truth[name])[0]
+        rows.append(
+            [CATALOGUE[name].label, true, *printing.value_cells(name, result.metrics[name])]
+        )
     printing.table(rows)
     if out:
-        result.save(out)
+        result.save(out, report=True)
         printing.say(f"Saved in {out}")
     printing.say("Real video is harder. Try yours with: hrvkit process video FILE")

@@ -27,7 +27,9 @@ SUMMARY, IBI, WINDOWS, PULSE, TRACE = (
     "pulse.csv",
     "trace.csv",
 )
-FILES = (SUMMARY, IBI, WINDOWS, PULSE, TRACE)
+PLAIN, SEGMENTS, FACE = "nn_ms.txt", "segments.csv", "face.png"
+REPORTS = {"html": "report.html", "pdf": "report.pdf"}
+FILES = (SUMMARY, IBI, WINDOWS, PULSE, TRACE, PLAIN, SEGMENTS, FACE, *REPORTS.values())
 
 
 def check_destination(folder: Path, source: Path | None) -> None:

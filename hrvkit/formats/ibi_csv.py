@@ -17,6 +17,11 @@ def write_ibi(series: IBISeries, path: Path) -> None:
     )
 
 
+def write_plain(series: IBISeries, path: Path) -> None:
+    """Write the kept intervals in ms, one to a line, as Kubios and NeuroKit2 read them."""
+    np.savetxt(path, series.ibi_ms[series.kept], "%.3f")
+
+
 def parse_ibi(table: Table) -> IBISeries:
     """The series in a table with the columns t_s, ibi_ms and kept. `kept` has the last word."""
     names = [name for name in COLUMNS if name != "reason" and name in table.header]

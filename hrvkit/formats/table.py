@@ -4,7 +4,7 @@ import csv
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -36,6 +36,32 @@ class Table:
             if name in self.header:
                 return self.header.index(name)
         return None
+
+    def choose(self, column: str | int) -> int:
+        """The column that a user named, or numbered from 1."""
+        found = self.find(column_name(str(column)))
+        if found is None and str(column).isdecimal() and 1 <= int(column) <= self.width:
+            found = int(column) - 1
+        if found is None:
+            known = ", ".join(self.label(index) for index in range(min(self.width, 12)))
+            raise InputError(f"{self.source} has no column {column}; give --column one of {known}")
+        return found
+
+    def label(self, column: int) -> str:
+        """What to call a column in a message."""
+        return (self.header[column] if column < len(self.header) else "") or str(column + 1)
+
+    def numeric_columns(self) -> list[int]:
+        """The columns that mostly hold numbers."""
+        sample = [
+            self._cells(*row) for row in self.rows[:: max(1, len(self.rows) // _SAMPLE_LINES)]
+        ]
+        counts = [sum(is_number(cells[index]) for cells in sample) for index in range(self.width)]
+        return [index for index, count in enumerate(counts) if 2 * count > max(counts)]
+
+    def first(self, count: int) -> "Table":
+        """The table's first rows."""
+        return replace(self, rows=self.rows[:count])
 
     def texts(self, column: int) -> list[str]:
         """One column's cells."""

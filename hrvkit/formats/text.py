@@ -3,11 +3,13 @@
 import codecs
 import os
 import re
+import sys
 from pathlib import Path
 
 from hrvkit.errors import InputError
 
 PathLike = str | os.PathLike[str]
+STANDARD_INPUT = "-"
 MAX_TEXT_BYTES = 1024**3
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -52,6 +54,17 @@ def decode(data: bytes) -> str | None:
     text = data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "")
     text = text.rstrip("\x00\x1a")
     return None if re.search(r"[\x00-\x08\x0e-\x19]", text[:4000]) else text
+
+
+def read_source(source: PathLike) -> tuple[bytes, Path | None]:
+    """The content and path of a file, or of standard input for `-`."""
+    if os.fspath(source) != STANDARD_INPUT:
+        path = local_path(source)
+        return read_bytes(path), path
+    data = sys.stdin.buffer.read(MAX_TEXT_BYTES + 1)
+    if not data or len(data) > MAX_TEXT_BYTES:
+        raise InputError("standard input is empty or past the limit of 1 GiB; pipe intervals in")
+    return data, None
 
 
 def read_text(path: Path) -> str:

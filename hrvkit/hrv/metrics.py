@@ -1,39 +1,103 @@
-"""Task Force (1996) statistics of the kept intervals."""
+"""Compute every metric that a series can support, and say why not for the others."""
+
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from hrvkit.beats.series import IBISeries
+from hrvkit.hrv import frequency_domain, geometric, nonlinear, time_domain
+from hrvkit.hrv.catalogue import CATALOGUE, Metric, Values
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.hrv.noise import has_timing_noise, plausible_intervals
 from hrvkit.hrv.normal import NormalIntervals
+from hrvkit.hrv.tachogram import detrended
+from hrvkit.settings import Settings
 
-RATE_METRICS = ("mean_hr_bpm", "mean_nn_ms")
-NAMES = (*RATE_METRICS, "sdnn_ms", "rmssd_ms", "pnn50_pct")
+Group = Callable[[NormalIntervals], Values]
 
-
-def _values(normal: NormalIntervals) -> dict[str, float]:
-    nn_ms, steps_ms = normal.nn_ms, normal.steps_ms
-    values = {}
-    if len(nn_ms):
-        values |= {"mean_hr_bpm": 60_000 / nn_ms.mean(), "mean_nn_ms": nn_ms.mean()}
-    if len(nn_ms) > 1:
-        values["sdnn_ms"] = nn_ms.std(ddof=1)
-    if len(steps_ms):
-        values["rmssd_ms"] = np.sqrt(np.mean(steps_ms**2))
-        values["pnn50_pct"] = 100 * np.mean(abs(steps_ms).round(6) > 50)
-    return {name: float(value) for name, value in values.items()}
+# Exact by definition, so only their intervals come from the noise model.
+_AS_MEASURED = ("mean_hr_bpm", "mean_nn_ms")
+# Detrending is for variability; these describe the level, or its slow change.
+_WITH_TREND = (*_AS_MEASURED, "median_nn_ms", "min_nn_ms", "max_nn_ms", "sdann_ms", "stress_index")
+_FRAGILE_NOISE_SHARE = 0.15  # of RMSSD squared
+_SLOW_EVERY = 4  # costly metrics are computed on every fourth draw
 
 
-def compute_metrics(series: IBISeries) -> dict[str, Estimate]:
-    """Every metric, as a value or as the reason why it is withheld."""
+def compute_metrics(series: IBISeries, settings: Settings) -> dict[str, Estimate]:
+    """Every metric of the catalogue, as a value or as the reason why it is withheld."""
     normal = NormalIntervals.of(series)
-    found = {name: Estimate(value) for name, value in _values(normal).items()}
-    if has_timing_noise(series):
-        raw = _values(normal.with_values(series.raw_ibi_ms[series.kept]))
-        draws = [_values(normal.with_values(row)) for row in plausible_intervals(series)]
-        for name, plain in found.items():
-            low, value, high = np.percentile([d[name] for d in draws], [2.5, 50, 97.5]).tolist()
-            value = plain.value if name in RATE_METRICS else value
-            found[name] = Estimate(value, min(low, value), max(high, value), uncorrected=raw[name])
-    too_few = Estimate(None, withheld="Too few intervals were kept.")
-    return {name: found.get(name, too_few) for name in NAMES}
+    lacking = {name: _lack(metric, normal) for name, metric in CATALOGUE.items()}
+    noisy = has_timing_noise(series)
+    if noisy and _noise_matters(series, normal):
+        reason = "Timing noise would distort it, and it cannot be corrected."
+        lacking |= {name: lacking[name] or reason for name, m in CATALOGUE.items() if m.fragile}
+    quick, slow = _groups({name for name, lack in lacking.items() if not lack}, settings)
+    plain = _evaluate(quick + slow, normal, settings)
+    draws: list[Values] = []
+    if noisy:
+        raw = _evaluate(quick + slow, normal.with_values(series.raw_ibi_ms[series.kept]), settings)
+        for index, row in enumerate(plausible_intervals(series)):
+            groups = quick if index % _SLOW_EVERY else quick + slow
+            draws.append(_evaluate(groups, normal.with_values(row.astype(float)), settings))
+
+    metrics = {}
+    for name in CATALOGUE:
+        value = lacking[name] or plain[name]
+        if isinstance(value, str):
+            metrics[name] = Estimate(None, withheld=value)
+        elif noisy:
+            drawn = [draw[name] for draw in draws if name in draw]
+            metrics[name] = _corrected(value if name in _AS_MEASURED else None, drawn, raw[name])
+        else:
+            metrics[name] = Estimate(float(value))
+    return metrics
+
+
+def _lack(metric: Metric, normal: NormalIntervals) -> str | None:
+    if len(normal.nn_ms) < metric.needs_intervals:
+        return f"It needs {metric.needs_intervals} kept intervals; there are {len(normal.nn_ms)}."
+    if normal.duration_s < metric.needs_s:
+        kept_s = int(normal.duration_s)
+        return f"It needs {metric.needs_s:.0f} s of kept intervals; there are {kept_s} s."
+    return None
+
+
+def _noise_matters(series: IBISeries, normal: NormalIntervals) -> bool:
+    noise_ms2 = 6 * np.mean(series.raw_beat_sd_ms[series.kept] ** 2)
+    steps_ms = normal.steps_ms
+    return not len(steps_ms) or bool(noise_ms2 > _FRAGILE_NOISE_SHARE * np.mean(steps_ms**2))
+
+
+def _groups(possible: set[str], settings: Settings) -> tuple[list[Group], list[Group]]:
+    """The quick and the slow functions, each listed under its least demanding metric."""
+    quick = {"mean_nn_ms": time_domain.statistics, "rmssd_ms": time_domain.successive}
+    slow: dict[str, Group] = {
+        "sdann_ms": time_domain.five_minute,
+        "tinn_ms": geometric.triangle,
+        "stress_index": geometric.stress,
+        "hf_ms2": partial(frequency_domain.band_metrics, settings=settings),
+        "sampen": nonlinear.entropies,
+        "dfa_alpha1": nonlinear.fluctuation,
+    }
+    return [quick[n] for n in quick if n in possible], [slow[n] for n in slow if n in possible]
+
+
+def _evaluate(groups: list[Group], normal: NormalIntervals, settings: Settings) -> Values:
+    values = {name: value for group in groups for name, value in group(normal).items()}
+    if settings.hrv_detrend_lambda and groups:
+        level = detrended(normal, settings.hrv_detrend_lambda)
+        values |= {
+            n: v for group in groups for n, v in group(level).items() if n not in _WITH_TREND
+        }
+    return values
+
+
+def _corrected(exact: float | None, drawn: list[float | str], raw: float | str) -> Estimate:
+    numbers = [value for value in drawn if not isinstance(value, str)]
+    if len(numbers) < 0.8 * len(drawn):
+        return Estimate(None, withheld="Timing noise leaves it undecided.")
+    low, middle, high = np.percentile(numbers, [2.5, 50, 97.5]).tolist()
+    value = middle if exact is None else float(exact)
+    uncorrected = None if isinstance(raw, str) else float(raw)
+    return Estimate(value, min(low, value), max(high, value), uncorrected=uncorrected)

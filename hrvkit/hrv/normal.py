@@ -27,6 +27,15 @@ class NormalIntervals:
         """Other intervals in the same places."""
         return replace(self, nn_ms=nn_ms)
 
+    def rows(self, rows: slice) -> "NormalIntervals":
+        """A run of them."""
+        return NormalIntervals(self.t_s[rows], self.nn_ms[rows], self.follows[rows])
+
+    @property
+    def start_s(self) -> float:
+        """The time of the first beat."""
+        return float(self.t_s[0] - self.nn_ms[0] / 1000)
+
     @property
     def steps_ms(self) -> Array:
         """Successive differences, never across a gap or a rejected interval."""
@@ -40,4 +49,4 @@ class NormalIntervals:
     @property
     def span_s(self) -> float:
         """From the first beat to the last."""
-        return float(self.t_s[-1] - self.t_s[0] + self.nn_ms[0] / 1000) if len(self.t_s) else 0.0
+        return float(self.t_s[-1] - self.start_s) if len(self.t_s) else 0.0

@@ -6,7 +6,7 @@ change, and keeps time linear and memory flat.
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -49,9 +49,10 @@ def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
         channels = prepare_channels(trace.between(start_s, end_s), settings.max_gap_s)
         if channels and channels.valid.sum() >= _MIN_SPAN_S * channels.rate_hz:
             spans.append(_measure(channels))
+    showing = _showing_pulse(spans)
     parts = [
         span.ibi if shown else span.ibi.rejecting(np.ones(len(span.ibi), bool), WEAK)
-        for span, shown in zip(spans, _showing_pulse(spans), strict=True)
+        for span, shown in zip(spans, showing, strict=True)
     ]
     ends_s = [span.pulse.t_s[[0, -1]] for span in spans]
     seams_s = [(a[1] + b[0]) / 2 for a, b in pairwise(ends_s)]
@@ -59,7 +60,7 @@ def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
     pulse = Pulse.joined([s.pulse.between(*edges_s[i : i + 2]) for i, s in enumerate(spans)])
     starts_s = window_starts_s(trace.t_s[0], trace.t_s[-1], settings)
     series, readings = judge(_stitch(parts, edges_s[1:]), starts_s, settings)
-    return Measurement(pulse, series, readings, _pooled([span.evidence for span in spans]))
+    return Measurement(pulse, series, readings, _pooled([span.evidence for span in spans], showing))
 
 
 def plan_spans(trace: ColorTrace, max_gap_s: float) -> list[tuple[float, float]]:
@@ -109,12 +110,12 @@ def _stitch(parts: list[IBISeries], ends_s: list[float]) -> IBISeries:
     return IBISeries.joined(taken)
 
 
-def _pooled(found: list[Evidence]) -> Evidence:
+def _pooled(found: list[Evidence], showing: list[bool]) -> Evidence:
     if not found:
         return Evidence(0.0, 0.0, ())
     return Evidence(
         max(one.log_odds for one in found),
-        float(np.median([one.beat_snr for one in found])),
+        float(np.median([one.beat_snr for one in list(compress(found, showing)) or found])),
         tuple(sorted({round(hz, 2) for one in found for hz in one.flicker_hz})),
         next((one.impostor for one in found if one.impostor), None),
     )

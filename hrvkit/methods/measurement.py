@@ -21,7 +21,7 @@ class Evidence:
 class Measurement:
     """A pulse, its intervals after the 20% and 30% rules, and the window readings."""
 
-    pulse: Pulse
+    pulse: Pulse | None
     ibi: IBISeries
     readings: tuple[Reading, ...]
     evidence: Evidence | None = None

@@ -4,7 +4,7 @@ Whether a recording holds a pulse is a fact about the recording, so `fusion` set
 method. A method's own numbers are never changed, only withheld or warned of.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +12,8 @@ import numpy as np
 
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.timing import PREMATURE
+from hrvkit.hrv.catalogue import RATE_METRICS
 from hrvkit.hrv.estimate import Estimate
-from hrvkit.hrv.metrics import RATE_METRICS
 from hrvkit.methods.fusion import fusion
 from hrvkit.methods.measurement import Measurement
 from hrvkit.pulse.waveform import Pulse
@@ -53,22 +53,31 @@ def assess(
     flicker_hz = witness.evidence.flicker_hz
     figures["pulse_log_odds"] = witness.evidence.log_odds
     figures["beat_snr_db"] = 10 * np.log10(max(witness.evidence.beat_snr, 0.01))
-    found, metrics = witness, witness.ibi.hrv()
+    found, metrics = witness, witness.ibi.hrv(settings=settings)
     no_rate = rules.no_pulse(witness)
     no_hrv = no_rate or rules.hrv_too_uncertain(witness, metrics)
+    no_hrv = no_hrv and f"{no_hrv} {advice(trace, facts, flicker_hz)}"
+    no_rate = no_rate and no_hrv
     if method is not fusion:
         found, fused = method(trace, settings), metrics
-        metrics = found.ibi.hrv()
+        metrics = found.ibi.hrv(settings=settings)
         no_rate = no_rate or rules.method_lost_pulse(found, flicker_hz)
         no_hrv = no_rate or no_hrv or rules.method_too_noisy(metrics, fused)
         warnings += [] if no_rate else rules.method_warnings(metrics, fused, no_hrv is None)
     if trace.is_grey:
         warnings.append("The picture is greyscale, so the pulse was sought in brightness alone.")
-    if no_hrv:
-        no_hrv = f"{no_hrv} {advice(trace, facts, flicker_hz)}"
     if not no_rate:
+        warnings += rules.irregular_warnings(witness.ibi)
         warnings += rules.rhythm_warnings(found.ibi, metrics, trace.seen.sum() / trace.fps)
-    return conclude(found, metrics, no_rate and no_hrv, no_hrv, figures, warnings)
+    return conclude(found, metrics, no_rate, no_hrv, figures, warnings)
+
+
+def withhold(
+    metrics: Mapping[str, Estimate], status: str, reason: str | None
+) -> dict[str, Estimate]:
+    """The metrics that may be reported under a verdict."""
+    allowed = {"ok": metrics, "hr_only": RATE_METRICS, "refused": ()}[status]
+    return {n: metrics[n] if n in allowed else Estimate(None, withheld=reason) for n in metrics}
 
 
 def conclude(
@@ -86,18 +95,14 @@ def conclude(
         blank = {"hr_bpm": None, "mean_ibi_ms": None, "intervals_kept": 0, "kept": False}
         readings = tuple(replace(reading, **blank) for reading in found.readings)  # type: ignore[arg-type]
         found = replace(found, ibi=series, readings=readings)
-        metrics = dict.fromkeys(metrics, Estimate(None, withheld=no_rate))
-    elif no_hrv:
-        metrics = {
-            name: estimate if name in RATE_METRICS else Estimate(None, withheld=no_hrv)
-            for name, estimate in metrics.items()
-        }
+    status = "refused" if no_rate else "hr_only" if no_hrv else "ok"
+    metrics = withhold(metrics, status, no_rate or no_hrv)
     series = found.ibi
     noise_ms = series.raw_beat_sd_ms[series.kept]
     if len(noise_ms) and np.isfinite(noise_ms).all():
         figures = figures | {"beat_noise_ms": float(np.median(noise_ms))}
     quality = {
-        "status": "refused" if no_rate else "hr_only" if no_hrv else "ok",
+        "status": status,
         "reason": no_rate or no_hrv,
         "intervals": len(series),
         "intervals_kept": int(series.kept.sum()),

@@ -52,7 +52,9 @@ def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> st
     )
 
 
-def gap_warnings(trace: ColorTrace, settings: Settings) -> list[str]:
+def gap_warnings(
+    trace: ColorTrace, settings: Settings, what: str = "No face or no new frame was seen"
+) -> list[str]:
     """Tell of the time in which nothing was measured."""
     spans_s = [trace.t_s[rows[[0, -1]]] for rows in stretches(trace, settings.max_gap_s)]
     edges_s = np.r_[trace.t_s[0], np.ravel(spans_s), trace.t_s[-1]].reshape(-1, 2)
@@ -62,6 +64,5 @@ def gap_warnings(trace: ColorTrace, settings: Settings) -> list[str]:
     listed = ", ".join(f"{start:.1f}-{end:.1f} s" for start, end in gaps_s[:3])
     more = f" and {len(gaps_s) - 3} more" if len(gaps_s) > 3 else ""
     return [
-        f"No face or no new frame was seen for {np.diff(gaps_s).sum():.1f} s ({listed}{more}). "
-        "No interval spans such a gap."
+        f"{what} for {np.diff(gaps_s).sum():.1f} s ({listed}{more}). No interval spans such a gap."
     ]

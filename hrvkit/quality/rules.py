@@ -5,7 +5,8 @@ import numpy as np
 from hrvkit.arrays import runs
 from hrvkit.beats.presence import COLOUR, COMPRESSION, LIGHT
 from hrvkit.beats.series import IBISeries
-from hrvkit.beats.timing import PREMATURE
+from hrvkit.beats.timing import PREMATURE, WEAK
+from hrvkit.hrv.cleaning import is_irregular
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.methods.measurement import Measurement
@@ -104,8 +105,20 @@ def rhythm_warnings(series: IBISeries, metrics: Metrics, seen_s: float) -> list[
     return warnings
 
 
-def _clarity(pulse: Pulse) -> float:
+def irregular_warnings(series: IBISeries) -> list[str]:
+    """HRV describes a sinus rhythm, and nothing else."""
+    if not is_irregular(series[series.reason != WEAK]):
+        return []
+    return [
+        "The rhythm is irregular, or the signal very noisy, so HRV does not apply: the metrics "
+        "assume a normal rhythm. This is not a diagnosis."
+    ]
+
+
+def _clarity(pulse: Pulse | None) -> float:
     """How far a ridge stands out in the waveform's spectrogram, averaged over time."""
+    if pulse is None:
+        return 0.0
     found, lengths = [], []
     span = ((pulse.t_s - pulse.t_s[0]) // _JUDGED_SPAN_S).astype(int)
     for rows in runs(span % 2 == 0) + runs(span % 2 == 1):

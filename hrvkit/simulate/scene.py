@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from hrvkit.errors import InputError
-from hrvkit.settings import check_limits
+from hrvkit.settings import check_choice, check_limits
 
 MOTIONS = (
     "steady",
@@ -37,8 +37,7 @@ class Scene:
 
     def __post_init__(self) -> None:
         check_limits(self, _LIMITS)
-        if self.motion not in MOTIONS:
-            raise InputError(f"motion {self.motion!r} is unknown; use {', '.join(MOTIONS)}")
+        check_choice("motion", self.motion, MOTIONS)
         if self.width_px % 2 or self.height_px % 2:
             raise InputError("H.264 needs an even width and height; add a pixel")
         if self.rmssd_ms > 0.2 * 60_000 / self.hr_bpm:

@@ -16,6 +16,7 @@ from hrvkit.video.decode import VideoFile
 from hrvkit.video.follow import FaceFollower
 from hrvkit.video.frame import Frame
 from hrvkit.video.image_folder import ImageFolder
+from hrvkit.video.picture import regions_png
 from hrvkit.video.read_ahead import read_ahead
 from hrvkit.video.regions import POSE_NAMES, Background, BoxRegions, FaceRegions, pose_values
 from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, KEYFRAME_AGE, TIME_DECIMALS, ColorTrace
@@ -30,6 +31,7 @@ class Extraction:
     trace: ColorTrace
     facts: dict[str, Any]
     warnings: list[str]
+    face_png: bytes | None = None
 
 
 class TraceBuilder:
@@ -62,6 +64,13 @@ class TraceBuilder:
         # Rounded as trace.csv holds them, so that the saved trace gives the very same result.
         self._values.frombytes(self._row.round(DECIMALS).astype(np.float32).tobytes())
 
+    def outlines_px(self) -> list[Array]:
+        """The corners of the regions where they were first placed; none until a face is found."""
+        if self._box:
+            return self._box.outlines_px()
+        pose = self.follower.first_pose
+        return [] if pose is None else self._face.outlines_px(pose)
+
     def finish(self) -> ColorTrace:
         """The trace. No frame can be added after this."""
         table = np.frombuffer(self._values, np.float32).reshape(-1, len(self._unseen))
@@ -88,16 +97,16 @@ class TraceBuilder:
 def extract_trace(
     path: Path,
     settings: Settings,
+    span_s: tuple[float, float],
     *,
-    start_s: float,
-    end_s: float,
-    fps: float | None,
-    face: int,
-    roi: tuple[int, int, int, int] | None,
-    progress: Progress | None,
+    fps: float | None = None,
+    face: int = 1,
+    roi: tuple[int, int, int, int] | None = None,
+    show_face: bool = False,
+    progress: Progress | None = None,
 ) -> Extraction:
     """The trace of a video file or a folder of images."""
-    builder = TraceBuilder(settings, face=face, roi=roi)
+    builder, (start_s, end_s), face_png = TraceBuilder(settings, face=face, roi=roi), span_s, None
     reader = ImageFolder if path.is_dir() else VideoFile
     source = reader(path, fps=fps, start_s=start_s, end_s=end_s)
     facts: dict[str, Any] = {}
@@ -106,12 +115,16 @@ def extract_trace(
         for frame in read_ahead(source.frames()):
             builder.add(frame)
             facts["width_px"], facts["height_px"] = frame.width, frame.height
+            if show_face and not face_png and (outlines_px := builder.outlines_px()):
+                face_png = regions_png(frame, outlines_px)
             if progress:
                 progress(frame.t_s - start_s, total_s)
     facts |= source.facts
     if roi is None:
         facts["faces"] = builder.follower.most_faces
-    return Extraction(builder.finish(), facts, source.warnings + _face_warnings(builder, face))
+    return Extraction(
+        builder.finish(), facts, source.warnings + _face_warnings(builder, face), face_png
+    )
 
 
 def _face_warnings(builder: TraceBuilder, face: int) -> list[str]:

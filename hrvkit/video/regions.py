@@ -45,6 +45,11 @@ class FaceRegions:
         bottom = _GRID.top + _GRID.height
         self._both = Window(_GRID.left, top, _GRID.width, bottom - top, _GRID.px_per_unit)
 
+    def outlines_px(self, pose: Array) -> list[Array]:
+        """The corners of each region in the frame."""
+        boxes = _outlines(self._forehead, 1, 1) + _outlines(_GRID, _ROWS, _COLUMNS)
+        return [corners @ pose[:, :2].T + pose[:, 2] for corners in boxes]
+
     def is_repeat(self, frame: Frame, previous: Frame, pose: Array) -> bool:
         """Whether the face's pixels are exactly those of the frame before."""
         left, top, right, bottom = (max(0, int(edge)) for edge in self._both.bounds_px(pose))
@@ -77,6 +82,12 @@ class BoxRegions:
                 f"at least {2 * _BOX_CELLS} wide and high"
             )
         self._roi = tuple(int(value) for value in roi)
+
+    def outlines_px(self) -> list[Array]:
+        """The corners of the whole rectangle, then of each patch."""
+        x, y, width, height = self._roi
+        box = Window(x, y, width, height, 1)
+        return _outlines(box, 1, 1) + _outlines(box, _BOX_CELLS, _BOX_CELLS)
 
     def measure(self, frame: Frame) -> Array:
         """(regions, 3) RGB."""
@@ -138,6 +149,13 @@ class Background:
             if count:
                 means[index] = total / count
         return frame.rgb_of(means)
+
+
+def _outlines(window: Window, rows: int, columns: int) -> list[Array]:
+    square = np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+    size = np.array([window.width / columns, window.height / rows])
+    places = [np.array([column, row]) for row, column in np.ndindex(rows, columns)]
+    return [(square + place) * size + np.array([window.left, window.top]) for place in places]
 
 
 def _cell_means(picture: Array, rows: int, columns: int) -> Array:

@@ -1,0 +1,21 @@
+"""`hrvkit report`."""
+
+from pathlib import Path
+
+import click
+
+from hrvkit.cli.options import PATH
+
+
+@click.command()
+@click.argument("result_dir", type=PATH)
+@click.option("--format", type=click.Choice(["html", "pdf"]), default="html", show_default=True)
+def report(result_dir: Path, format: str) -> None:
+    """Write the report of a saved result, into its folder."""
+    from hrvkit.cli import printing
+    from hrvkit.formats.folder import REPORTS
+    from hrvkit.report.write import write_report
+    from hrvkit.result import load
+
+    write_report(load(result_dir), result_dir / REPORTS[format])
+    printing.say(f"Wrote {result_dir / REPORTS[format]}")

@@ -1,0 +1,1 @@
+"""Readers of interval files, chosen by content."""

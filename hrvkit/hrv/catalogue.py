@@ -1,0 +1,83 @@
+"""Every metric's name, unit, definition and needs, in the order of the tables."""
+
+from dataclasses import dataclass
+
+TIME, FREQUENCY, NONLINEAR = "Time domain", "Frequency domain", "Nonlinear"
+
+
+@dataclass(frozen=True)
+class Metric:
+    """`needs_s` and `needs_intervals` count kept intervals only.
+
+    A `fragile` metric depends on fine structure that no noise model can bring back.
+    """
+
+    label: str
+    unit: str
+    definition: str
+    family: str = TIME
+    needs_s: float = 0
+    needs_intervals: int = 3
+    fragile: bool = False
+
+
+def _band(label: str, unit: str, definition: str, needs_s: float) -> Metric:
+    return Metric(label, unit, definition, FREQUENCY, needs_s)
+
+
+def _shape(label: str, definition: str, needs_intervals: int) -> Metric:
+    return Metric(label, "", definition, NONLINEAR, 0, needs_intervals, fragile=True)
+
+
+# The Task Force asks for 1, 2 and 5 minutes; a recording of that length keeps a little less.
+_HF_S, _LF_S, _VLF_S = 50, 110, 270
+
+CATALOGUE = {
+    "mean_hr_bpm": Metric("Heart rate", "bpm", "60000 / mean interval", needs_intervals=1),
+    "mean_nn_ms": Metric("Mean interval", "ms", "Mean of the kept intervals", needs_intervals=1),
+    "median_nn_ms": Metric("Median interval", "ms", "Their median", needs_intervals=1),
+    "min_nn_ms": Metric("Shortest interval", "ms", "Their minimum", needs_intervals=1),
+    "max_nn_ms": Metric("Longest interval", "ms", "Their maximum", needs_intervals=1),
+    "sdnn_ms": Metric("SDNN", "ms", "Their sample standard deviation"),
+    "rmssd_ms": Metric("RMSSD", "ms", "Root mean square of successive differences"),
+    "sdsd_ms": Metric("SDSD", "ms", "Sample standard deviation of successive differences"),
+    "pnn20_pct": Metric("pNN20", "%", "Share of successive differences above 20 ms"),
+    "pnn50_pct": Metric("pNN50", "%", "Share of successive differences above 50 ms"),
+    "sdann_ms": Metric("SDANN", "ms", "Standard deviation of the 5 min means", needs_s=540),
+    "sdnn_index_ms": Metric("SDNN index", "ms", "Mean of the 5 min SDNNs", needs_s=540),
+    "triangular_index": Metric(
+        "Triangular index", "", "Intervals / tallest 1/128 s bin", needs_s=_VLF_S, fragile=True
+    ),
+    "tinn_ms": Metric(
+        "TINN", "ms", "Base of the triangle that best fits that histogram", TIME, _VLF_S, 3, True
+    ),
+    "stress_index": Metric(
+        "Stress index", "", "Square root of Baevsky's index, detrended", TIME, _LF_S, 3, True
+    ),
+    "vlf_ms2": _band("VLF power", "ms²", "Power below the LF band", _VLF_S),
+    "lf_ms2": _band("LF power", "ms²", "Power in the LF band", _LF_S),
+    "hf_ms2": _band("HF power", "ms²", "Power in the HF band", _HF_S),
+    "total_power_ms2": _band("Total power", "ms²", "VLF + LF + HF", _VLF_S),
+    "lf_nu": _band("LF, normalised", "n.u.", "100 LF / (LF + HF)", _LF_S),
+    "hf_nu": _band("HF, normalised", "n.u.", "100 HF / (LF + HF)", _LF_S),
+    "lf_hf": _band("LF/HF", "", "LF power / HF power", _LF_S),
+    "vlf_peak_hz": _band("VLF peak", "Hz", "Frequency of the band's maximum", _VLF_S),
+    "lf_peak_hz": _band("LF peak", "Hz", "Frequency of the band's maximum", _LF_S),
+    "hf_peak_hz": _band("HF peak", "Hz", "Frequency of the band's maximum", _HF_S),
+    "breathing_rate_per_min": _band(
+        "Breathing rate", "/min", "A clear HF peak, read as respiratory sinus arrhythmia", _HF_S
+    ),
+    "sd1_ms": Metric("SD1", "ms", "Spread of the Poincaré plot across its diagonal", NONLINEAR),
+    "sd2_ms": Metric("SD2", "ms", "Spread of the Poincaré plot along its diagonal", NONLINEAR),
+    "sampen": _shape("Sample entropy", "Irregularity; m = 2, r = 0.2 SDNN", 200),
+    "apen": _shape("Approximate entropy", "The same with self-matches, biased to length", 200),
+    "dfa_alpha1": _shape("DFA alpha1", "Detrended fluctuation slope over 4-12 beats", 100),
+    "dfa_alpha2": _shape("DFA alpha2", "Detrended fluctuation slope over 13-64 beats", 256),
+}
+
+# What stands when the beats can be counted but not timed.
+RATE_METRICS = ("mean_hr_bpm", "mean_nn_ms", "median_nn_ms")
+HEADLINES = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "pnn50_pct")
+
+# A metric's value, or why this series cannot give one.
+Values = dict[str, float | str]

@@ -1,0 +1,70 @@
+"""Metrics over named parts of a recording, and over time."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from hrvkit.beats.series import IBISeries
+from hrvkit.errors import InputError
+from hrvkit.hrv.catalogue import CATALOGUE
+from hrvkit.hrv.estimate import Estimate
+from hrvkit.hrv.metrics import compute_metrics
+from hrvkit.settings import Settings
+
+EPOCH = ""
+_DEFAULT_EPOCH_S, _MIN_EPOCH_S = 300.0, 10.0
+
+
+@dataclass(frozen=True)
+class Segment:
+    """The metrics of one span. An epoch of the time course has an empty name."""
+
+    name: str
+    start_s: float
+    end_s: float
+    intervals_kept: int
+    metrics: Mapping[str, Estimate]
+
+
+def check_segments(named: Mapping[str, tuple[float, float]], every_s: float | None) -> None:
+    """Refuse spans that make no sense, before any work is done."""
+    for name, (start_s, end_s) in named.items():
+        if not (name and 0 <= start_s < end_s < math.inf):
+            raise InputError(f"segment {name!r} is not usable; write it as NAME=START:END seconds")
+    if every_s is not None and not _MIN_EPOCH_S <= every_s < math.inf:
+        raise InputError(f"epochs of {every_s:g} s are too short; give {_MIN_EPOCH_S:g} s or more")
+
+
+def measure_segments(
+    series: IBISeries,
+    named: Mapping[str, tuple[float, float]],
+    every_s: float | None,
+    settings: Settings,
+) -> tuple[Segment, ...]:
+    """The named spans, then epochs of `every_s`: by default 5 min, if there are two or more."""
+    check_segments(named, every_s)
+    spans = [(name, float(start_s), float(end_s)) for name, (start_s, end_s) in named.items()]
+    if len(series) and (every_s or series.t_s[-1] - series.t_s[0] > 1.9 * _DEFAULT_EPOCH_S):
+        length_s = float(every_s or _DEFAULT_EPOCH_S)
+        places = sorted(set((series.t_s // length_s).tolist()))
+        spans += [(EPOCH, place * length_s, (place + 1) * length_s) for place in places]
+    parts = [series.between(start_s, end_s) for _, start_s, end_s in spans]
+    return tuple(
+        Segment(*span, int(part.kept.sum()), compute_metrics(part, settings))
+        for span, part in zip(spans, parts, strict=True)
+    )
+
+
+def segment_table(segments: Sequence[Segment]) -> tuple[list[str], list[list[object]]]:
+    """A header and a row for each segment. Metrics with intervals get _low and _high columns."""
+    columns = []
+    for name in CATALOGUE:
+        bounded = any(segment.metrics[name].low is not None for segment in segments)
+        columns += [(name, part) for part in (("value", "low", "high") if bounded else ("value",))]
+    header = [name if part == "value" else f"{name}_{part}" for name, part in columns]
+    rows = [
+        [segment.name, segment.start_s, segment.end_s, segment.intervals_kept]
+        + [getattr(segment.metrics[name], part) for name, part in columns]
+        for segment in segments
+    ]
+    return ["segment", "start_s", "end_s", "intervals_kept", *header], rows

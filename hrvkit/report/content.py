@@ -1,0 +1,201 @@
+"""What the report of one recording says, and in which order."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hrvkit.hrv.catalogue import CATALOGUE, FREQUENCY, HEADLINES, NONLINEAR, TIME
+from hrvkit.hrv.estimate import Estimate
+from hrvkit.report import plots
+from hrvkit.report.document import Block, Cards, Document, Grid, Heading, Picture, Text
+from hrvkit.report.drawing import BLUE, time_axis
+from hrvkit.report.methods_text import methods_paragraph, settings_line
+from hrvkit.report.stages import draw_pca_stages
+from hrvkit.report.wording import duration_text, interval_text, number_text
+from hrvkit.result import Result
+from hrvkit.settings import Settings
+
+_KINDS = {
+    "video": "Face video",
+    "trace": "Colour trace",
+    "ppg": "Contact pulse",
+    "ibi": "Intervals",
+}
+_SEGMENT_METRICS = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2", "lf_hf")
+_MAX_EPOCH_ROWS = 24
+_CONDITIONS = {
+    "face_seen_pct": ("Frames with a face", "%"),
+    "eye_distance_px": ("Distance between the eyes", "px"),
+    "head_sway_px": ("Head sway", "px"),
+    "skin_level": ("Green level of the skin", ""),
+    "beat_snr_db": ("Signal to noise of a beat", "dB"),
+    "beat_noise_ms": ("Timing noise of a beat", "ms"),
+}
+
+
+def report_of(result: Result) -> Document:
+    """The verdict, the headline values, the evidence, the tables and the methods."""
+    facts, status = result.input, result.quality["status"]
+    about = [_KINDS[facts["kind"]], duration_text(facts["duration_s"])]
+    about += [f"{facts['fps']:.1f} fps"] if "fps" in facts else [facts["format"]]
+    about += [f"method {result.settings['method']}"] if "method" in result.settings else []
+    blocks: list[Block] = [_verdict(result), *([] if status == "refused" else [_cards(result)])]
+    blocks += [Text(warning, "warn") for warning in result.warnings]
+    blocks += [Heading("Signal"), *_signal(result)]
+    if status == "ok":
+        blocks += [Heading("Variability"), *_variability(result)]
+    if status != "refused":
+        blocks += [*_segments(result), *_tables(result)]
+    blocks += [Heading("Recording"), _recording(result), *_stages(result)]
+    blocks += [
+        Heading("Methods"),
+        Text(methods_paragraph(result)),
+        Text(settings_line(result), "small"),
+    ]
+    return Document(f"HRV report: {facts['name']}", " · ".join(about), blocks)
+
+
+def _verdict(result: Result) -> Text:
+    quality = result.quality
+    if quality["status"] == "refused":
+        return Text(quality["reason"], "bad", "Nothing could be measured.")
+    if quality["status"] == "hr_only":
+        return Text(quality["reason"], "warn", "Heart rate was measured; HRV is withheld.")
+    text = f"{quality['intervals_kept']:,} of {quality['intervals']:,} intervals were kept."
+    if "beat_noise_ms" in quality:
+        text += f" Each beat was timed to about {max(1, quality['beat_noise_ms']):.0f} ms."
+    if result.warnings:
+        return Text(f"{text} Read the notes below.", "warn", "Heart rate and HRV were measured.")
+    return Text(text, "ok", "Heart rate and HRV were measured.")
+
+
+def _cards(result: Result) -> Cards:
+    cards = []
+    for name in HEADLINES:
+        metric, estimate = CATALOGUE[name], result.metrics[name]
+        interval, unit = (
+            interval_text(name, estimate),
+            "" if estimate.value is None else metric.unit,
+        )
+        cards.append((metric.label, _value(name, estimate), unit, interval and f"95%: {interval}"))
+    return Cards(cards)
+
+
+def _value(name: str, estimate: Estimate) -> str:
+    return "withheld" if estimate.value is None else number_text(name, estimate.value)
+
+
+def _plot(plot: Callable[[Result, Axes], object], result: Result) -> Callable[[Figure], object]:
+    return lambda figure: plot(result, figure.subplots())
+
+
+def _signal(result: Result) -> Iterator[Block]:
+    refused = result.quality["status"] == "refused"
+    if result.pulse is not None and len(result.pulse.t_s):
+        title = "Best candidate signal, not accepted as a pulse" if refused else "Pulse and beats"
+        yield Picture(title, "From the middle of the recording.", _plot(plots.pulse, result))
+    if refused:
+        yield Text("No interval was accepted, so there is no tachogram or spectrum.", "small")
+        return
+    caption = "The time between each beat and the one before."
+    if result.quality["status"] == "hr_only":
+        caption += " Its beat-to-beat detail is not to be trusted here."
+    yield Picture("Tachogram", caption, _plot(plots.tachogram, result), height_in=2.6)
+    caption = f"A reading from each window of {result.settings['window_s']:g} s."
+    yield Picture("Heart rate", caption, _plot(plots.heart_rate, result), wide=False)
+    caption = "How much of the time is inside kept intervals."
+    yield Picture("Quality", caption, _plot(plots.quality, result), wide=False)
+
+
+def _variability(result: Result) -> Iterator[Block]:
+    smoothed = " Drawn from the smoothed intervals." if "beat_noise_ms" in result.quality else ""
+    if result.metrics["hf_ms2"].value is not None:
+        caption = f"How the variability is spread over frequency.{smoothed}"
+        yield Picture("Spectrum", caption, _plot(plots.spectrum, result))
+    caption = "The ellipse spans SD1 and SD2."
+    yield Picture("Poincaré plot", caption, _plot(plots.poincare, result), False, 3.0)
+    yield Picture("Histogram", "The kept intervals.", _plot(plots.histogram, result), False, 3.0)
+
+
+def _segments(result: Result) -> Iterator[Block]:
+    if not result.segments:
+        return
+    yield Heading("Segments and time course")
+    epochs = [segment for segment in result.segments if not segment.name]
+    if sum(epoch.metrics["rmssd_ms"].value is not None for epoch in epochs) > 2:
+        caption = f"Epochs of {duration_text(epochs[0].end_s - epochs[0].start_s)}."
+        yield Picture("RMSSD over time", caption, _plot(_time_course, result))
+    listed = [s for s in result.segments if s.name or len(epochs) <= _MAX_EPOCH_ROWS]
+    header = [f"{CATALOGUE[name].label} {CATALOGUE[name].unit}" for name in _SEGMENT_METRICS]
+    rows = [
+        [s.name or "epoch", f"{s.start_s:g}-{s.end_s:g}", str(s.intervals_kept)]
+        + [_value(name, s.metrics[name]) for name in _SEGMENT_METRICS]
+        for s in listed
+    ]
+    if rows:
+        yield Grid(["Segment", "Seconds", "Intervals", *header], rows)
+    yield Text("segments.csv has every metric for every segment and epoch.", "small")
+
+
+def _time_course(result: Result, ax: Axes) -> None:
+    epochs = [segment for segment in result.segments if not segment.name]
+    t = np.array([(epoch.start_s + epoch.end_s) / 2 for epoch in epochs]) / time_axis(ax, result)
+    found = [epoch.metrics["rmssd_ms"] for epoch in epochs]
+    value, low, high = np.array([[e.value, e.low, e.high] for e in found], float).T
+    ax.plot(t, value, ".-", color=BLUE, lw=0.9, ms=3)
+    ax.fill_between(t, low, high, color=BLUE, alpha=0.2, lw=0)
+    ax.set(ylabel="RMSSD (ms)", ylim=(0, None))
+
+
+def _tables(result: Result) -> Iterator[Block]:
+    bounded = any(estimate.low is not None for estimate in result.metrics.values())
+    for family in (TIME, FREQUENCY, NONLINEAR):
+        rows, withheld = [], dict[str, list[str]]()
+        for name, estimate in result.metrics.items():
+            metric = CATALOGUE[name]
+            if metric.family != family:
+                continue
+            if estimate.withheld:
+                withheld.setdefault(estimate.withheld, []).append(metric.label)
+                continue
+            raw = "" if estimate.uncorrected is None else number_text(name, estimate.uncorrected)
+            bounds = [interval_text(name, estimate), raw] if bounded else []
+            value = f"{_value(name, estimate)} {metric.unit}".strip()
+            rows.append([metric.label, value, *bounds, metric.definition])
+        if not rows and result.quality["status"] != "ok":
+            continue
+        yield Heading(family)
+        header = ["Metric", "Value", *["95% interval", "Uncorrected"] * bounded, "Definition"]
+        if rows:
+            yield Grid(header, rows, prose=(0, len(header) - 1))
+        for reason, labels in withheld.items():
+            yield Text(f"Withheld: {'; '.join(labels)}. {reason}", "small")
+
+
+def _recording(result: Result) -> Grid:
+    quality = result.quality
+    rows = [["Intervals kept", f"{quality['intervals_kept']:,}"]]
+    if quality["status"] != "refused":
+        reasons = Counter(result.ibi.reason[~result.ibi.kept].tolist()).most_common()
+        rows += [[f"Rejected: {reason}", f"{count:,}"] for reason, count in reasons]
+    for name, (label, unit) in _CONDITIONS.items():
+        if name in quality:
+            rows.append([label, f"{quality[name]:.1f} {unit}".strip()])
+    return Grid(["Measure", "Value"], rows)
+
+
+def _stages(result: Result) -> Iterator[Block]:
+    if result.face_png:
+        yield Picture("Regions", "Where the colours were measured.", result.face_png, wide=False)
+    trace, windows = result.trace, [reading for reading in result.windows if reading.intervals]
+    if result.settings.get("method") == "pca" and trace is not None and windows:
+        start_s, settings = windows[len(windows) // 2].start_s, Settings.among(result.settings)
+        yield Picture(
+            "The stages of pca",
+            f"The window that starts at {start_s:.0f} s.",
+            lambda figure: draw_pca_stages(figure, trace, start_s, settings),
+            height_in=8.4,
+        )

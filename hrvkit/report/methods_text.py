@@ -1,0 +1,107 @@
+"""The methods paragraph: what was done, in words that can go into a paper."""
+
+from dataclasses import asdict
+
+from hrvkit.hrv.frequency_domain import bands_hz
+from hrvkit.hrv.normal import NormalIntervals
+from hrvkit.hrv.spectrum import estimate_spectrum
+from hrvkit.report.wording import UNIT_TEXT
+from hrvkit.result import Result
+from hrvkit.settings import Settings
+
+_TIMING = (
+    "Beats were timed by matching the recording's own pulse shape. Timing noise was estimated from "
+    "the residuals and taken out of the metrics with a Gaussian-process model of the rhythm, which "
+    "also gives the 95% intervals. These cover measurement error, not how the person's HRV varies "
+    "from one recording to the next."
+)
+_CLEANING = {
+    "auto": "Premature, misplaced and missed beats were rejected by comparing each interval with "
+    "the medians of the 15 before and the 15 after it.",
+    "median20": "Intervals more than {deviation:g}% from the median of the 11 around them were "
+    "rejected.",
+    "lipponen": "Intervals marked by the method of Lipponen and Tarvainen (2019) were rejected.",
+}
+_SPECTRA = {
+    "welch": "Welch's method (cubic spline at {rate:g} Hz, Hann window)",
+    "lomb": "the Lomb-Scargle periodogram (Hann window)",
+    "ar": "an autoregressive model of order {order} (Burg, cubic spline at {rate:g} Hz)",
+}
+
+
+def methods_paragraph(result: Result) -> str:
+    """The whole analysis, in the past tense."""
+    settings = Settings.among(result.settings)
+    source = _intervals if result.input["kind"] == "ibi" else _pulse
+    sentences = [
+        f"The recording was analysed with hrvkit {result.version}.",
+        *source(result, settings),
+    ]
+    if result.quality["status"] == "ok":
+        sentences += _metrics(result, settings)
+    return " ".join(sentences)
+
+
+def settings_line(result: Result) -> str:
+    """Every option and setting in force, with those that are not the default first."""
+    defaults = asdict(Settings())
+    given = {name: value for name, value in result.settings.items() if value is not None}
+    names = sorted(given, key=lambda name: defaults.get(name) == given[name])
+    return "Settings: " + ", ".join(f"{name}={given[name]}" for name in names) + "."
+
+
+def _pulse(result: Result, settings: Settings) -> list[str]:
+    method = result.settings.get("method")
+    if result.input["kind"] == "ppg":
+        how = [f"The contact pulse signal was read as {result.input['format']}.", _TIMING]
+    elif method == "fusion":
+        how = [
+            "The colours of patches of skin were combined with weights fitted to the recording, "
+            "each applied to samples that it was not fitted to (method fusion).",
+            _TIMING,
+        ]
+    else:
+        how = [f"The pulse was extracted with the method {method}, without noise correction."]
+    return [
+        *how,
+        f"In windows of {settings.window_s:g} s every {settings.step_s:g} s, intervals more than "
+        f"{settings.max_deviation_pct:g}% from the median were rejected, as were windows that kept "
+        f"no more than {settings.min_retained_pct:g}% of theirs. Variability of the pulse is "
+        "close to that of the ECG at rest, but is not the same thing.",
+    ]
+
+
+def _intervals(result: Result, settings: Settings) -> list[str]:
+    facts, clean = result.input, result.settings["clean"]
+    said = [f"The file was read as {facts['format']} ({UNIT_TEXT[facts['unit']]})."]
+    if result.settings["labels_trusted"]:
+        said.append("Intervals that the file labels as abnormal or rejected were left out.")
+    if clean == "none":
+        return [*said, "No cleaning was applied."]
+    said.append(
+        f"Intervals outside {settings.min_ibi_ms:g}-{settings.max_ibi_ms:g} ms were rejected."
+    )
+    if not (result.settings["labels_trusted"] and clean == "auto"):
+        said.append(_CLEANING[clean].format(deviation=settings.max_deviation_pct))
+    return said
+
+
+def _metrics(result: Result, settings: Settings) -> list[str]:
+    said = [
+        "Metrics follow the Task Force (1996) definitions. Rejected intervals were not replaced, "
+        "and successive differences were taken only between adjacent kept intervals."
+    ]
+    if settings.hrv_detrend_lambda:
+        said.append(
+            "Variability was measured after smoothness-priors detrending "
+            f"(lambda {settings.hrv_detrend_lambda:g} at 4 Hz)."
+        )
+    spectrum = estimate_spectrum(NormalIntervals.of(result.ibi), settings)
+    if result.metrics["hf_ms2"].value is not None and not isinstance(spectrum, str):
+        how = _SPECTRA[spectrum.method].format(rate=settings.resample_hz, order=settings.ar_order)
+        bands = ", ".join(f"{n.upper()} {a:g}-{b:g} Hz" for n, (a, b) in bands_hz(settings).items())
+        said.append(
+            f"The spectrum was estimated by {how} over half-overlapping windows of up to "
+            f"{settings.spectrum_window_s:g} s, with the bands {bands}."
+        )
+    return said

@@ -1,0 +1,33 @@
+"""How numbers are written for people."""
+
+from hrvkit.hrv.catalogue import CATALOGUE
+from hrvkit.hrv.estimate import Estimate
+
+UNIT_TEXT = {
+    "ms": "intervals in ms",
+    "s": "intervals in seconds",
+    "beats-ms": "beat times in ms",
+    "beats-s": "beat times in seconds",
+}
+_DECIMALS = {"ms²": 0, "Hz": 3, "": 2}
+
+
+def number_text(name: str, value: float) -> str:
+    """A metric's value with as many decimals as its unit deserves."""
+    unit = CATALOGUE[name].unit
+    decimals = 1 if unit == "ms²" and value < 10 else _DECIMALS.get(unit, 1)
+    return f"{value:.{decimals}f}"
+
+
+def interval_text(name: str, estimate: Estimate) -> str:
+    """The 95% interval, or nothing."""
+    if estimate.low is None or estimate.high is None:
+        return ""
+    return f"{number_text(name, estimate.low)} to {number_text(name, estimate.high)}"
+
+
+def duration_text(duration_s: float) -> str:
+    """A length of time in the unit that suits it."""
+    if duration_s < 180:
+        return f"{duration_s:.0f} s"
+    return f"{duration_s / 60:.1f} min" if duration_s < 7200 else f"{duration_s / 3600:.1f} h"
