@@ -12,6 +12,8 @@ from hrvkit.version import VERSION
 if TYPE_CHECKING:
     from hrvkit.beats.series import IBISeries
     from hrvkit.hrv.estimate import Estimate
+    from hrvkit.live.session import LiveSession
+    from hrvkit.nmd.modes import decompose
     from hrvkit.pipeline import process_ibi, process_ppg, process_trace, process_video, read_ibi
     from hrvkit.report import plots
     from hrvkit.report.write import write_report
@@ -24,9 +26,11 @@ __all__ = [
     "HrvkitError",
     "IBISeries",
     "InputError",
+    "LiveSession",
     "OutputError",
     "Result",
     "Settings",
+    "decompose",
     "load",
     "plots",
     "process_ibi",
@@ -40,8 +44,10 @@ __all__ = [
 _HOMES = {
     "Estimate": "hrv.estimate",
     "IBISeries": "beats.series",
+    "LiveSession": "live.session",
     "Result": "result",
     "Settings": "settings",
+    "decompose": "nmd.modes",
     "load": "result",
     "process_ibi": "pipeline",
     "process_ppg": "pipeline",

@@ -53,3 +53,18 @@ def moving_median(values: Array, length: int) -> Array:
 def robust_sd(values: Array) -> float:
     """The standard deviation about zero that the median magnitude implies."""
     return 1.4826 * float(np.median(abs(values)))
+
+
+def resample(t_s: Array, values: Array, new_t_s: Array) -> Array:
+    """Piecewise cubic interpolation along axis 0, with three-point slopes at the samples.
+
+    Each piece is local, so unlike a spline it cannot ring around a dropped frame or a step.
+    """
+    slopes = np.gradient(values, t_s, axis=0, edge_order=2)
+    left = np.clip(np.searchsorted(t_s, new_t_s, "right") - 1, 0, len(t_s) - 2)
+    shape = (-1, *[1] * (values.ndim - 1))
+    step = (t_s[left + 1] - t_s[left]).reshape(shape)
+    u = (new_t_s - t_s[left]).reshape(shape) / step
+    rise = values[left + 1] - values[left]
+    bend = (1 - u) * (step * slopes[left] - rise) - u * (step * slopes[left + 1] - rise)
+    return values[left] + u * (rise + (1 - u) * bend)

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -11,13 +11,15 @@ from threadpoolctl import threadpool_limits
 
 from hrvkit.beats.series import IBISeries
 from hrvkit.errors import InputError
+from hrvkit.extras import require
 from hrvkit.formats.intervals.detect import read_intervals
 from hrvkit.formats.ppg import read_ppg
 from hrvkit.formats.text import STANDARD_INPUT, PathLike, local_path
 from hrvkit.formats.trace_csv import read_trace
 from hrvkit.hrv.cleaning import within_limits
 from hrvkit.hrv.segments import check_segments, measure_segments
-from hrvkit.methods.registry import DEFAULT_METHOD, find_method
+from hrvkit.methods.measurement import Measurement
+from hrvkit.methods.registry import DEFAULT_METHOD, NETWORKS, PulseFunction, Recipe, find_recipe
 from hrvkit.pulse.contact import contact_trace
 from hrvkit.quality.assess import Assessment, assess, withhold
 from hrvkit.quality.contact import assess_contact
@@ -27,7 +29,7 @@ from hrvkit.settings import CLEANERS, Settings, check_choice
 from hrvkit.video.trace import ColorTrace
 
 if TYPE_CHECKING:
-    from hrvkit.video.extract import Extraction, Progress
+    from hrvkit.video.extract import Extraction, Progress, Tap
 
 Segments = Mapping[str, tuple[float, float]]
 _MAX_FPS = 1000
@@ -57,7 +59,11 @@ class Request:
 def process_video(
     path: PathLike,
     *,
-    method: str = DEFAULT_METHOD,
+    method: str | PulseFunction = DEFAULT_METHOD,
+    region: str | None = None,
+    filter: str | None = None,
+    rate: str | None = None,
+    rectify: str | None = None,
     settings: Settings | None = None,
     start_s: float | None = None,
     end_s: float | None = None,
@@ -66,6 +72,7 @@ def process_video(
     fps: float | None = None,
     face: int = 1,
     roi: tuple[int, int, int, int] | None = None,
+    weights: PathLike | None = None,
     show_face: bool = False,
     progress: "Progress | None" = None,
 ) -> Result:
@@ -73,7 +80,11 @@ def process_video(
 
     Args:
         path: A local file or folder.
-        method: The name of a method.
+        method: A method's name, or a function from (samples, 3) RGB and their rate to a pulse.
+        region: In place of the method's own: forehead, cheeks, face or box.
+        filter: Likewise fir, bandpass, savgol or wavelet.
+        rate: Likewise beats, fft, welch or stft.
+        rectify: Likewise none, background or nlms.
         settings: Changes to the recipes' numbers.
         start_s: Where to begin, in seconds from the first frame.
         end_s: Where to stop.
@@ -82,6 +93,7 @@ def process_video(
         fps: The frame rate, for frames that carry no times.
         face: Which face to follow; 1 is the largest.
         roi: X, Y, width and height in pixels of a fixed patch of skin, in place of a face.
+        weights: A checkpoint for deepphys or tscan, in place of the shipped one.
         show_face: Keep one picture of the face, with the regions drawn on.
         progress: Called with the seconds done and the seconds expected, or None if unknown.
 
@@ -89,19 +101,36 @@ def process_video(
         InputError: If the input cannot be read. An input without a pulse is a refused `Result`.
     """
     request = Request(settings or Settings(), start_s, end_s, segments or {}, every_s)
-    find_method(method)
+    recipe = find_recipe(method, region=region, filter=filter, rate=rate, rectify=rectify)
     found = read_video(
-        path, request, fps=fps, face=face, roi=roi, show_face=show_face, progress=progress
+        path,
+        request,
+        [recipe],
+        fps=fps,
+        face=face,
+        roi=roi,
+        weights=weights,
+        show_face=show_face,
+        progress=progress,
     )
-    options = {"fps": fps, "face": face, "roi": roi and [int(value) for value in roi]}
-    result = measure_trace(found.trace, method, request, found.facts, options, found.warnings)
+    options = {
+        "fps": fps,
+        "face": face,
+        "roi": roi and [int(value) for value in roi],
+        "weights": weights and str(weights),
+    }
+    result = measure_trace(found.trace, recipe, request, found.facts, options, found.warnings)
     return replace(result, face_png=found.face_png)
 
 
 def process_trace(
     path: PathLike,
     *,
-    method: str = DEFAULT_METHOD,
+    method: str | PulseFunction = DEFAULT_METHOD,
+    region: str | None = None,
+    filter: str | None = None,
+    rate: str | None = None,
+    rectify: str | None = None,
     settings: Settings | None = None,
     start_s: float | None = None,
     end_s: float | None = None,
@@ -111,12 +140,12 @@ def process_trace(
 ) -> Result:
     """Measure a saved trace.csv or any table of t_s, r, g and b. See `process_video`."""
     request = Request(settings or Settings(), start_s, end_s, segments or {}, every_s)
-    find_method(method)
-    _check_fps(fps)
+    recipe = find_recipe(method, region=region, filter=filter, rate=rate, rectify=rectify)
+    check_fps(fps)
     source = local_path(path)
     trace, warnings = read_trace(source, fps=fps)
     trace, facts = trace.between(*request.span_s), describe(source, "trace")
-    return measure_trace(trace, method, request, facts, {"fps": fps}, warnings)
+    return measure_trace(trace, recipe, request, facts, {"fps": fps}, warnings)
 
 
 def process_ppg(
@@ -196,37 +225,59 @@ def read_ibi(
 
 
 def read_video(
-    path: PathLike, request: Request, *, fps: float | None = None, face: int = 1, **options: Any
+    path: PathLike,
+    request: Request,
+    recipes: Sequence[Recipe],
+    *,
+    fps: float | None = None,
+    face: int = 1,
+    weights: PathLike | None = None,
+    **options: Any,
 ) -> "Extraction":
     """Check the options, then decode once. `options` go to `extract_trace`."""
     from hrvkit.video.extract import extract_trace  # only video needs the image libraries
 
-    _check_fps(fps)
-    if face < 1:
-        raise InputError(f"there is no face {face}; count from 1, the largest")
+    check_fps(fps)
     source = local_path(path, folder_ok=True)
-    with threadpool_limits(1):
+    taps = network_taps(recipes, weights)
+    if taps and options.get("roi"):
+        raise InputError("a neural method needs a whole face; leave out --roi or the method")
+    with threadpool_limits(1, "blas"):
         found = extract_trace(
-            source, request.settings, request.span_s, fps=fps, face=face, **options
+            source, request.settings, request.span_s, fps=fps, face=face, taps=taps, **options
         )
     return replace(found, facts=describe(source, "video") | found.facts)
 
 
+def network_taps(recipes: Sequence[Recipe], weights: PathLike | None) -> "list[Tap]":
+    """A loaded network for each recipe that is one."""
+    models = [recipe.method for recipe in recipes if recipe.method in NETWORKS]
+    if not models:
+        if weights:
+            raise InputError(f"--weights is for {' and '.join(NETWORKS)}; add --method")
+        return []
+    require("torch", "neural", models[0])
+    from hrvkit.neural.streaming import NetworkTap
+
+    return [NetworkTap(model, weights) for model in models]
+
+
 def measure_trace(
     trace: ColorTrace,
-    method: str,
+    recipe: Recipe,
     request: Request,
     facts: dict[str, Any],
     options: dict[str, Any],
     warnings: list[str],
+    witness: Measurement | None = None,
 ) -> Result:
     """Run a method on a trace and judge what it found."""
     # The matrices are small: more threads only spin.
     with threadpool_limits(1):
-        found = assess(_not_empty(trace), find_method(method), request.settings, facts | options)
+        found = assess(_not_empty(trace), recipe, request.settings, facts | options, witness)
     facts = facts | {"frames": len(trace.t_s), "fps": round(trace.fps, 3)}
     facts |= _extent(trace.t_s[0], trace.t_s[-1])
-    result = _result(found, request, facts, {"method": method} | options, warnings)
+    result = _result(found, request, facts, recipe.choices | options, warnings)
     return replace(result, trace=trace)
 
 
@@ -276,6 +327,7 @@ def _not_empty(trace: ColorTrace) -> ColorTrace:
     return trace
 
 
-def _check_fps(fps: float | None) -> None:
+def check_fps(fps: float | None) -> None:
+    """Refuse a number that is no frame rate."""
     if fps is not None and not 1 <= fps <= _MAX_FPS:
         raise InputError(f"--fps {fps:g} is no frame rate; give a number from 1 to {_MAX_FPS}")

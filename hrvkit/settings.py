@@ -28,7 +28,7 @@ class Settings:
     forehead_height: float = 0.5
     forehead_offset: float = 0.15
 
-    # pca.
+    # The classical methods.
     detrend_lambda: float = 2000.0
     fir_taps: int = 128
     band_low_hz: float = 0.7
@@ -38,6 +38,8 @@ class Settings:
     adaptive_peak_window: bool = True
     adaptive_above_bpm: float = 80.0
     peak_windows_per_beat: float = 3.0
+    pos_minus_sign: bool = False
+    seed: int = 0
 
     # Cleaning of interval files.
     min_ibi_ms: float = 250.0
@@ -100,6 +102,7 @@ _LIMITS: dict[str, tuple[float, float]] = {
     "peak_window_s": (0.05, 1),
     "adaptive_above_bpm": (0, 1000),
     "peak_windows_per_beat": (2, 10),
+    "seed": (0, 2**31),
     "min_ibi_ms": (1, 10_000),
     "max_ibi_ms": (1, 100_000),
     "spectrum_window_s": (20, 3600),

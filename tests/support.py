@@ -6,6 +6,7 @@ from functools import cache
 import av
 import numpy as np
 
+from hrvkit.methods.registry import Recipe, find_recipe
 from hrvkit.pipeline import Request, measure_trace
 from hrvkit.settings import Settings
 from hrvkit.simulate.heart import blood_volume, draw_beats, smooth_noise
@@ -17,12 +18,22 @@ SKIN_RGB = np.array([190.0, 140, 120])
 BLOOD_RGB = np.array([0.35, 1, 0.65])
 
 
+def _film(**changes):
+    usual = {"duration_s": 12, "fps": 15, "width_px": 224, "height_px": 192, "pulse_pct": 3}
+    return Film(Scene(**usual | {"rmssd_ms": 20} | changes))
+
+
 @cache
 def clip(**changes):
     """Times, frames and true heart rate of a small, clear face video."""
-    usual = {"duration_s": 12, "fps": 15, "width_px": 224, "height_px": 192, "pulse_pct": 3}
-    film = Film(Scene(**usual | {"rmssd_ms": 20} | changes))
+    film = _film(**changes)
     return film.t_s, list(film.frames()), film.truth.hrv()["mean_hr_bpm"].value
+
+
+@cache
+def clip_beats():
+    """The true intervals of `clip()`."""
+    return _film().truth
 
 
 def encode(path, t_s, frames, codec="libx264", pixels="yuv420p", rotation=0, muxer=None, **options):
@@ -67,7 +78,12 @@ def make_trace(*, regions=4, noise=0.1, background=False, **changes):
 
 def measure(trace, method="fusion", **settings):
     return measure_trace(
-        trace, method, Request(Settings(**settings)), {"kind": "trace", "name": "made"}, {}, []
+        trace,
+        method if isinstance(method, Recipe) else find_recipe(method),
+        Request(Settings(**settings)),
+        {"kind": "trace", "name": "made"},
+        {},
+        [],
     )
 
 

@@ -109,9 +109,12 @@ def _backward(gain: Array, step: Array) -> Array:
     table, column = np.full((len(gain) + _LENGTHS[-1], len(_LENGTHS)), -1e30), np.arange(len(step))
     table[len(gain) - _STEPS : len(gain)] = 0
     padded = np.r_[gain, np.zeros(_LENGTHS[-1])]
-    for here in reversed(_chunks(0, len(gain) - _STEPS)):
+    # A chain may end anywhere in the last cycle, or go on to another beat within it.
+    for here in reversed(_chunks(0, len(gain))):
         later = here[:, None] + _LENGTHS
-        table[here] = _carry(table[later, column] + padded[later], step.T)
+        table[here] = np.logaddexp(
+            table[here], _carry(table[later, column] + padded[later], step.T)
+        )
     return table[: len(gain)]
 
 

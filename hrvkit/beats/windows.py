@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from statistics import median  # ten times quicker than NumPy's on a dozen values
 
 import numpy as np
 
@@ -46,12 +47,12 @@ def read_window(
     end_s = start_s + settings.window_s
     if not len(ibi_ms):
         return Reading(start_s, end_s, None, None, 0, 0, False)
-    good = near_median(ibi_ms, float(np.median(ibi_ms)), settings)
+    good = near_median(ibi_ms, median(ibi_ms.tolist()), settings)
     good = good if usable is None else good & usable
     count, count_kept = len(ibi_ms), int(good.sum())
     if 100 * count_kept <= settings.min_retained_pct * count:
         return Reading(start_s, end_s, None, None, count, count_kept, False)
-    mean_ms = round(float(ibi_ms[good].mean()), 3)
+    mean_ms = round(float(ibi_ms[good].sum()) / count_kept, 3)
     return Reading(start_s, end_s, round(60_000 / mean_ms, 3), mean_ms, count, count_kept, True)
 
 
@@ -62,7 +63,7 @@ def judge(
 
     `own` holds each window's intervals, for a method that finds its beats window by window.
     """
-    readings, medians_ms = [], []
+    readings, medians_ms, has_errors = [], [], np.isfinite(series.sd_ms).all()
     for index, start_s in enumerate(starts_s.tolist()):
         if own is not None:
             ibi_ms, usable = own[index], None
@@ -72,10 +73,10 @@ def judge(
             if ibi_ms.sum() < _MIN_FILLED * 1000 * settings.window_s:
                 ibi_ms, usable = ibi_ms[:0], usable[:0]
         reading = read_window(start_s, ibi_ms, settings, usable)
-        if own is None and len(ibi_ms) and np.isfinite(series.sd_ms[rows]).all():
-            reading = replace(reading, sd_ms=round(float(np.median(series.sd_ms[rows])), 3))
+        if own is None and len(ibi_ms) and has_errors:
+            reading = replace(reading, sd_ms=round(median(series.sd_ms[rows].tolist()), 3))
         readings.append(reading)
-        medians_ms.append(np.median(ibi_ms) if len(ibi_ms) else np.nan)
+        medians_ms.append(median(ibi_ms.tolist()) if len(ibi_ms) else np.nan)
     filled = np.flatnonzero(np.isfinite(medians_ms))
     if not len(filled):
         return series.rejecting(np.ones(len(series), bool), WINDOW_DROPPED), tuple(readings)

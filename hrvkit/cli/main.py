@@ -6,13 +6,16 @@ from typing import NoReturn
 
 import click
 
+from hrvkit.cli.batch import batch
+from hrvkit.cli.evaluate import compare, evaluate
+from hrvkit.cli.live import live
+from hrvkit.cli.options import BAD_INPUT, INTERRUPTED
 from hrvkit.cli.process import process
 from hrvkit.cli.report import report
 from hrvkit.cli.simulate import demo, simulate
+from hrvkit.cli.train import train
 from hrvkit.errors import HrvkitError
 from hrvkit.version import VERSION
-
-_BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -24,7 +27,7 @@ def cli() -> None:
     """
 
 
-for command in (process, report, demo, simulate):
+for command in (process, report, demo, simulate, compare, evaluate, batch, live, train):
     cli.add_command(command)
 
 
@@ -37,7 +40,7 @@ def main(argv: list[str] | None = None) -> NoReturn:
         sys.exit(cli.main(argv, prog_name="hrvkit", standalone_mode=False) or 0)
     except click.exceptions.NoArgsIsHelpError as error:
         click.echo(error.format_message(), err=True)
-        sys.exit(_BAD_INPUT)
+        sys.exit(BAD_INPUT)
     except click.UsageError as error:
         path = error.ctx.command_path if error.ctx else "hrvkit"
         _fail(f"{error.format_message()} See '{path} --help'.")
@@ -48,10 +51,10 @@ def main(argv: list[str] | None = None) -> NoReturn:
             f"{error.filename or 'input'}: {error.strerror or error}; check the file and the disk"
         )
     except click.Abort:
-        _fail("interrupted", _INTERRUPTED)
+        _fail("interrupted", INTERRUPTED)
 
 
-def _fail(message: str, code: int = _BAD_INPUT) -> NoReturn:
+def _fail(message: str, code: int = BAD_INPUT) -> NoReturn:
     line = "".join(char if char.isprintable() else " " for char in message)
     click.echo(f"Error: {line}", err=True)
     sys.exit(code)

@@ -7,9 +7,10 @@ from typing import Any
 
 import click
 
-from hrvkit.methods.registry import DEFAULT_METHOD, METHODS
+from hrvkit.methods.registry import DEFAULT_METHOD, METHODS, STAGES
 from hrvkit.settings import CLEANERS, SPECTRA, UNITS, Settings, check_choice
 
+SOME_FAILED, BAD_INPUT, NO_USABLE_PULSE, INTERRUPTED = 1, 2, 3, 130
 PATH = click.Path(path_type=Path, readable=False)
 _BAND_EDGES = {
     "vlf": ("vlf_low_hz", "lf_low_hz"),
@@ -77,6 +78,13 @@ method = click.option(
     type=click.Choice(list(METHODS), case_sensitive=False),
     help=f"How to find the pulse.  [default: {DEFAULT_METHOD}]",
 )
+stages = bundle(
+    *(
+        click.option(f"--{stage}", type=click.Choice(names), help="In place of the method's own.")
+        for stage, names in STAGES.items()
+    )
+)
+weights = click.option("--weights", type=PATH, metavar="FILE", help="For deepphys or tscan.")
 settings = click.option(
     "--set",
     "settings",
@@ -140,6 +148,11 @@ output = bundle(
     click.option("--json", "as_json", is_flag=True, help="Print summary.json and nothing else."),
     quiet,
 )
+
+
+def exit_code(status: str) -> int:
+    """The exit code for a result's status."""
+    return NO_USABLE_PULSE if status == "refused" else 0
 
 
 def given(options: dict[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
@@ -12,6 +13,9 @@ from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.report.wording import UNIT_TEXT, duration_text, interval_text, number_text
 from hrvkit.result import Result
+
+if TYPE_CHECKING:
+    from hrvkit.report.document import Grid
 
 _IF_THERE = ("lf_ms2", "hf_ms2", "lf_hf")
 
@@ -37,11 +41,23 @@ def say(line: str = "", *, err: bool = False) -> None:
     click.echo(safe.encode(encoding, "replace").decode(encoding), err=err)
 
 
+def warn(warnings: Sequence[str], quiet: bool) -> None:
+    """Print warnings on stderr."""
+    for warning in () if quiet else warnings:
+        say(f"Warning: {warning}", err=True)
+
+
 def table(rows: Sequence[Sequence[str]]) -> None:
     """Print aligned columns."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         say("  " + "   ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def grid(content: "Grid") -> None:
+    """Print a report's table, with its headings on two lines so that it fits."""
+    halves = [heading.rpartition(" ")[::2] for heading in content.header]
+    table([*zip(*halves, strict=True), *([str(cell) for cell in row] for row in content.rows)])
 
 
 def value_cells(name: str, estimate: Estimate) -> list[str]:
@@ -56,9 +72,7 @@ def value_cells(name: str, estimate: Estimate) -> list[str]:
 def show(result: Result, folder: Path, *, as_json: bool, quiet: bool) -> None:
     """Warnings and any refusal on stderr, the summary on stdout."""
     status, reason = result.quality["status"], result.quality["reason"]
-    if not quiet:
-        for warning in result.warnings:
-            say(f"Warning: {warning}", err=True)
+    warn(result.warnings, quiet)
     if status == "refused":
         say(f"Refused: {reason}", err=True)
     if as_json:

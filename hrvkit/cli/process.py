@@ -8,8 +8,6 @@ import click
 from hrvkit.cli import options
 from hrvkit.cli.options import PATH
 
-NO_USABLE_PULSE = 3
-
 
 class _GuessingGroup(click.Group):
     """Sends anything that does not start with a kind of input to `auto`."""
@@ -30,11 +28,11 @@ _common = options.bundle(options.output, options.span, options.hrv, options.sett
 _show_face = click.option(
     "--show-face", is_flag=True, help="Keep a picture with the regions drawn."
 )
-_camera = options.bundle(options.method, options.fps)
+_camera = options.bundle(options.method, options.stages, options.fps)
 
 
 @process.command()
-@options.bundle(_source, _common, _camera, options.face, _show_face)
+@options.bundle(_source, _common, _camera, options.face, options.weights, _show_face)
 def video(**chosen: Any) -> int:
     """A face video, or a folder of its frames."""
     return _run("video", **chosen)
@@ -62,7 +60,7 @@ def ibi(**chosen: Any) -> int:
 
 
 @process.command(hidden=True)
-@options.bundle(_source, _common, _camera, options.face, _show_face)
+@options.bundle(_source, _common, _camera, options.face, options.weights, _show_face)
 @options.bundle(options.column, options.sampling, options.intervals)
 def auto(**chosen: Any) -> int:
     """Any input; its kind is worked out from the content."""
@@ -98,4 +96,4 @@ def _run(
         result = getattr(pipeline, f"process_{kind}")(source, **arguments)
         result.save(out, report=not no_report)
     printing.show(result, out, as_json=as_json, quiet=quiet)
-    return NO_USABLE_PULSE if result.quality["status"] == "refused" else 0
+    return options.exit_code(result.quality["status"])

@@ -66,6 +66,13 @@ def replacing_files(folder: Path, names: Collection[str], seal: str) -> Iterator
                     folder.rmdir()  # succeeds only if nothing arrived
 
 
+def refuse_overwriting(targets: Collection[Path], inputs: Collection[Path | None]) -> None:
+    """Stop before any of `targets` would replace an input."""
+    for target in filter(Path.exists, targets):
+        if any(source and source.exists() and source.samefile(target) for source in inputs):
+            raise OutputError(f"writing {target} would overwrite the input; choose another folder")
+
+
 def _flush(path: Path) -> None:
     with path.open("rb+") as file:
         os.fsync(file.fileno())

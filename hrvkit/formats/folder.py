@@ -3,7 +3,7 @@
 import csv
 import json
 from collections.abc import Sequence
-from dataclasses import astuple, fields
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ import numpy as np
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.windows import Reading
 from hrvkit.errors import InputError, OutputError
-from hrvkit.formats.atomic import UNFINISHED
+from hrvkit.formats.atomic import UNFINISHED, refuse_overwriting
 from hrvkit.formats.cells import write_csv
 from hrvkit.formats.ibi_csv import parse_ibi
 from hrvkit.formats.table import parse_table
@@ -37,8 +37,7 @@ def check_destination(folder: Path, source: Path | None) -> None:
     if any(path.is_file() for path in (folder, *folder.parents)):
         raise OutputError(f"{folder} is, or lies in, a file; give a folder for the result")
     present = [folder / name for name in FILES if (folder / name).exists()]
-    if source is not None and source.exists() and any(map(source.samefile, present)):
-        raise OutputError(f"saving in {folder} would overwrite the input; choose another folder")
+    refuse_overwriting(present, [source])
     if present and not (folder / UNFINISHED).exists():
         try:
             read_summary(folder)
@@ -78,7 +77,11 @@ def read_ibi_file(path: Path) -> IBISeries:
 
 def write_windows(readings: Sequence[Reading], path: Path) -> None:
     """Write windows.csv."""
-    write_csv(path, [field.name for field in fields(Reading)], map(astuple, readings))
+    write_csv(
+        path,
+        [field.name for field in fields(Reading)],
+        (vars(reading).values() for reading in readings),
+    )
 
 
 def read_windows(path: Path) -> tuple[Reading, ...]:

@@ -9,6 +9,9 @@ from hrvkit.errors import InputError
 from hrvkit.formats.cells import text_of, write_csv
 from hrvkit.formats.table import Table
 
+# hrvkit writes `kept`, and references from `hrvkit simulate` have `normal`.
+VERDICTS = ("kept", "normal")
+
 
 def write_ibi(series: IBISeries, path: Path) -> None:
     """Write every interval with its verdict."""
@@ -24,11 +27,11 @@ def write_plain(series: IBISeries, path: Path) -> None:
 
 def parse_ibi(table: Table) -> IBISeries:
     """The series in a table with the columns t_s, ibi_ms and kept. `kept` has the last word."""
-    names = [name for name in COLUMNS if name != "reason" and name in table.header]
+    names = [name for name in (*COLUMNS, "normal") if name != "reason" and name in table.header]
     values = table.numbers([table.header.index(name) for name in names])
     rows = np.isfinite(values).sum(axis=1) > 0
     columns = dict(zip(names, values[rows].T, strict=True))
-    kept = columns.pop("kept")
+    kept, *_ = [columns.pop(name) for name in VERDICTS if name in columns]
     if not np.isin(kept, [0, 1]).all():
         raise InputError(f"{table.source} has a value of kept that is not 0 or 1; correct it")
     at = table.find("reason")

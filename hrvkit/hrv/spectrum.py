@@ -11,6 +11,7 @@ from hrvkit.pulse.sampling import even_clock
 from hrvkit.settings import Settings
 
 _GRID_S = 300.0  # the default bands' edges fall on this grid, as in Kubios
+_AR_FINER = 16  # its peaks can be far narrower than a periodogram's
 _MIN_INTERVALS = 20
 # The share of a window that must be kept intervals: to interpolate, and to use Lomb-Scargle.
 _FILLED, _FILLED_FOR_LOMB = 0.85, 0.4
@@ -48,6 +49,7 @@ def estimate_spectrum(normal: NormalIntervals, settings: Settings) -> Spectrum |
         return Spectrum(hz, np.mean([_lomb(window, hz) for window in filled], axis=0), method)
     rate_hz = settings.resample_hz
     size = round(max(settings.spectrum_window_s, _GRID_S) * rate_hz)
+    size *= _AR_FINER if method == "ar" else 1
     total = np.zeros(size // 2 + 1)
     for window in whole:
         even_s = even_clock(window.t_s[0], window.t_s[-1], rate_hz)[:size]
@@ -88,7 +90,6 @@ def _burg(values: Array, size: int, settings: Settings) -> Array:
             (forward + reflection * backward)[1:],
             (backward + reflection * forward)[:-1],
         )
-    # Rescaling also keeps the power of a peak that is narrower than the grid.
     shape = 1 / (abs(np.fft.rfft(poly, size)) ** 2 + 1e-30)
     return shape * values.var() / shape.mean()
 

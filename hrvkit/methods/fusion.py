@@ -46,7 +46,7 @@ def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
     """Measure a trace with fitted weights and a fitted pulse shape."""
     spans = []
     for start_s, end_s in plan_spans(trace, settings.max_gap_s):
-        channels = prepare_channels(trace.between(start_s, end_s), settings.max_gap_s)
+        channels = prepare_channels(trace.between(start_s, end_s).for_fitting(), settings.max_gap_s)
         if channels and channels.valid.sum() >= _MIN_SPAN_S * channels.rate_hz:
             spans.append(_measure(channels))
     showing = _showing_pulse(spans)

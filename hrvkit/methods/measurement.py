@@ -25,3 +25,4 @@ class Measurement:
     ibi: IBISeries
     readings: tuple[Reading, ...]
     evidence: Evidence | None = None
+    spectral_hr_bpm: float | None = None  # where the rate does not come from the beats

@@ -6,10 +6,12 @@ from hrvkit.arrays import Array
 from hrvkit.beats.peaks import find_beats_s
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.windows import judge, window_starts_s
+from hrvkit.methods.colours import even_colours
 from hrvkit.methods.measurement import Measurement
+from hrvkit.methods.registry import Recipe
 from hrvkit.pulse.filters import standardise
 from hrvkit.pulse.pca import pca_stages
-from hrvkit.pulse.sampling import even_clock, region_rgb, resample, stretches
+from hrvkit.pulse.smoothing import FILTER_FUNCTIONS
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
@@ -18,15 +20,13 @@ from hrvkit.video.trace import ColorTrace
 _OVERHANG_S = 0.15
 
 
-def pca(trace: ColorTrace, settings: Settings) -> Measurement:
+def pca(trace: ColorTrace, recipe: Recipe, settings: Settings) -> Measurement:
     """Measure a trace by the classic recipe."""
-    rgb, rate_hz = region_rgb(trace, "forehead"), trace.fps
+    smooth = FILTER_FUNCTIONS[recipe.filter or ""]
     starts_s = window_starts_s(trace.t_s[0], trace.t_s[-1], settings)
     own = [np.empty(0)] * len(starts_s)
     pulses, parts = [], []
-    for rows in stretches(trace, settings.max_gap_s):
-        t_s = even_clock(trace.t_s[rows[0]], trace.t_s[rows[-1]], rate_hz)
-        even = resample(trace.t_s[rows], rgb[rows], t_s)
+    for t_s, even in even_colours(trace, recipe, settings):
         ends_s = starts_s + settings.window_s
         inside = np.flatnonzero(
             (starts_s >= t_s[0] - _OVERHANG_S) & (ends_s <= t_s[-1] + _OVERHANG_S)
@@ -37,7 +37,7 @@ def pca(trace: ColorTrace, settings: Settings) -> Measurement:
         beats_s = np.empty(0)
         for index, from_s, to_s in zip(inside, edges_s, edges_s[1:], strict=False):
             samples = slice(*np.searchsorted(t_s, [starts_s[index], ends_s[index]]))
-            stages = pca_stages(even[samples], rate_hz, settings)
+            stages = pca_stages(even[samples], trace.fps, settings, smooth)
             pulse = Pulse(t_s[samples], standardise(stages.pulse))
             found_s = find_beats_s(pulse, stages.peak_hz, settings)
             own[index] = 1000 * np.diff(found_s)

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvkit.arrays import Array, moving_mean
+from hrvkit.arrays import Array, moving_mean, resample
 from hrvkit.pulse.filters import apply_gain, band_gain
-from hrvkit.pulse.sampling import bridge, even_clock, resample, stretches
+from hrvkit.pulse.sampling import bridge, even_clock, stretches
 from hrvkit.video.trace import KEYFRAME_AGE, ColorTrace
 
 WORKING_RATE_HZ = 30.0

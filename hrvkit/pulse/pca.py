@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvkit.arrays import Array
-from hrvkit.pulse.filters import apply_fir, detrend, hamming_bandpass, standardise
+from hrvkit.pulse.filters import detrend, standardise
+from hrvkit.pulse.smoothing import Filter, band_hz, fir
 from hrvkit.pulse.spectrum import power_in_band
 from hrvkit.settings import REFERENCE_FPS, Settings
 
@@ -31,17 +32,15 @@ def principal_components(channels: Array) -> Array:
     return centred @ (axes.T * np.where(axes[:, _GREEN] > 0, -1, 1))
 
 
-def pca_stages(rgb: Array, rate_hz: float, settings: Settings) -> PcaStages:
+def pca_stages(rgb: Array, rate_hz: float, settings: Settings, smooth: Filter = fir) -> PcaStages:
     """Run the recipe on evenly sampled (samples, 3) colours."""
     stretch = rate_hz / REFERENCE_FPS
-    low_hz, high_hz = settings.band_low_hz, min(settings.band_high_hz, 0.49 * rate_hz)
     # Lambda weighs a second difference, so the same cut-off needs the square of the rate.
     detrended = detrend(rgb, settings.detrend_lambda * stretch**2)
     normalised = standardise(detrended)
-    kernel = hamming_bandpass(round(settings.fir_taps * stretch), low_hz, high_hz, rate_hz)
-    filtered = apply_fir(normalised, kernel)
+    filtered = smooth(normalised, rate_hz, settings)
     components = principal_components(filtered)
-    hz, power = power_in_band(components, rate_hz, low_hz, high_hz)
+    hz, power = power_in_band(components, rate_hz, *band_hz(rate_hz, settings))
     peak, best = np.unravel_index(power.argmax(), power.shape)
     pulse = components[:, best]
     return PcaStages(detrended, normalised, filtered, components, pulse, float(hz[peak]))

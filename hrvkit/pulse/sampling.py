@@ -38,32 +38,26 @@ def even_clock(start_s: float, end_s: float, rate_hz: float) -> Array:
     return start_s + np.arange(int((end_s - start_s) * rate_hz + 0.05) + 1) / rate_hz
 
 
-def resample(t_s: Array, values: Array, new_t_s: Array) -> Array:
-    """Piecewise cubic interpolation along axis 0, with three-point slopes at the samples.
-
-    Each piece is local, so unlike a spline it cannot ring around a dropped frame or a step.
-    """
-    slopes = np.gradient(values, t_s, axis=0, edge_order=2)
-    left = np.clip(np.searchsorted(t_s, new_t_s, "right") - 1, 0, len(t_s) - 2)
-    shape = (-1, *[1] * (values.ndim - 1))
-    step = (t_s[left + 1] - t_s[left]).reshape(shape)
-    u = (new_t_s - t_s[left]).reshape(shape) / step
-    rise = values[left + 1] - values[left]
-    bend = (1 - u) * (step * slopes[left] - rise) - u * (step * slopes[left + 1] - rise)
-    return values[left] + u * (rise + (1 - u) * bend)
-
-
-def region_rgb(trace: ColorTrace, name: str) -> Array:
+def region_rgb(trace: ColorTrace, name: str | None) -> Array:
     """(frames, 3) for the named region or, if the trace has none such, for all its skin."""
-    chosen = [trace.regions.index(name)] if name in trace.regions else np.flatnonzero(trace.is_skin)
-    seen, parts = trace.seen, []
-    for region in chosen:
+    found = _mean_rgb(
+        trace, np.array(trace.regions) == name if name in trace.regions else trace.is_skin
+    )
+    return np.zeros((len(trace.t_s), 3)) if found is None else found
+
+
+def background_rgb(trace: ColorTrace) -> Array | None:
+    """(frames, 3) of the background, if any was measured."""
+    return _mean_rgb(trace, ~trace.is_skin)
+
+
+def _mean_rgb(trace: ColorTrace, chosen: Array) -> Array | None:
+    total, count = np.zeros((len(trace.t_s), 3)), 0
+    for region in np.flatnonzero(chosen):
         rgb = trace.rgb[:, region].astype(float)
-        if np.isfinite(rgb[seen]).all(axis=1).any():
-            parts.append(bridge(trace.t_s, rgb))
-    if not parts:
-        return np.zeros((len(seen), 3))
-    return np.mean(parts, axis=0)
+        if np.isfinite(rgb[trace.seen]).all(axis=1).any():
+            total, count = total + bridge(trace.t_s, rgb), count + 1
+    return total / count if count else None
 
 
 def bridge(t_s: Array, values: Array) -> Array:

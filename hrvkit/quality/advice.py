@@ -35,7 +35,17 @@ def conditions(trace: ColorTrace) -> dict[str, float]:
 
 
 def advice(trace: ColorTrace, facts: dict[str, Any], flicker_hz: tuple[float, ...] = ()) -> str:
-    """A sentence for each thing that stands in the way, or general advice if none stands out."""
+    """What to change, or general advice if nothing stands out."""
+    said = obstacles(trace, facts, flicker_hz)
+    if trace.seen.sum() < _SHORT_S * trace.fps:
+        said.append("The face is in view only briefly: record for a minute or more.")
+    return " ".join(said) or GENERAL
+
+
+def obstacles(
+    trace: ColorTrace, facts: dict[str, Any], flicker_hz: tuple[float, ...] = ()
+) -> list[str]:
+    """A sentence for each thing that stands in the way."""
     found, said = conditions(trace), []
     if flicker_hz:
         said.append(
@@ -45,12 +55,12 @@ def advice(trace: ColorTrace, facts: dict[str, Any], flicker_hz: tuple[float, ..
     # A table from elsewhere may be on any scale; only hrvkit's own is known to be 0-255.
     if "cell00" in trace.regions and "skin_level" in found:
         if found["skin_level"] < _DARK_LEVEL:
-            said.append("The face is dark in the picture: add light from the front.")
+            said.append("The face is too dark: add light from the front.")
         elif found["skin_level"] > _BRIGHT_LEVEL:
             said.append("The face is overexposed: lower the exposure or the light.")
     if "eye_distance_px" in found:
         if found["head_sway_px"] > _RESTLESS * found["eye_distance_px"]:
-            said.append("There is much movement: keep the head and the camera still.")
+            said.append("There is much movement: hold still, and steady the camera.")
         if found["eye_distance_px"] < _SMALL_FACE_PX:
             said.append("The face size is small: move closer or raise the resolution.")
     if facts.get("bits_per_pixel", np.inf) < _THIN_BITS_PER_PIXEL:
@@ -59,6 +69,4 @@ def advice(trace: ColorTrace, facts: dict[str, Any], flicker_hz: tuple[float, ..
         said.append(f"The frame rate is only {trace.fps:.0f} fps: record at 30 or more.")
     if trace.is_grey:
         said.append("The picture is greyscale: colour helps to tell the pulse from light.")
-    if trace.seen.sum() < _SHORT_S * trace.fps:
-        said.append("The face is in view only briefly: record for a minute or more.")
-    return " ".join(said) or GENERAL
+    return said

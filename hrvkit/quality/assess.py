@@ -4,7 +4,7 @@ Whether a recording holds a pulse is a fact about the recording, so `fusion` set
 method. A method's own numbers are never changed, only withheld or warned of.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,8 +14,11 @@ from hrvkit.beats.series import IBISeries
 from hrvkit.beats.timing import PREMATURE
 from hrvkit.hrv.catalogue import RATE_METRICS
 from hrvkit.hrv.estimate import Estimate
+from hrvkit.methods.colours import check_trace
 from hrvkit.methods.fusion import fusion
 from hrvkit.methods.measurement import Measurement
+from hrvkit.methods.registry import FUSION, Recipe
+from hrvkit.methods.staged import run_recipe
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.quality import rules
 from hrvkit.quality.advice import advice, conditions
@@ -38,17 +41,19 @@ class Assessment:
 
 def assess(
     trace: ColorTrace,
-    method: Callable[[ColorTrace, Settings], Measurement],
+    recipe: Recipe,
     settings: Settings,
     facts: dict[str, Any],
+    witness: Measurement | None = None,
 ) -> Assessment:
-    """Measure and judge."""
+    """Measure and judge. `witness` is what `fusion` finds, if that is known already."""
+    check_trace(trace, recipe)
     figures, warnings = conditions(trace), gap_warnings(trace, settings)
-    if reason := unusable(trace, settings, facts):
+    if reason := unusable(trace, settings, facts) or rules.lacks_colour(trace, recipe):
         nothing = Measurement(Pulse.joined([]), IBISeries.joined([]), ())
         return conclude(nothing, nothing.ibi.hrv(), reason, None, figures, warnings)
 
-    witness = fusion(trace, settings)
+    witness = witness or fusion(trace, settings)
     assert witness.evidence is not None
     flicker_hz = witness.evidence.flicker_hz
     figures["pulse_log_odds"] = witness.evidence.log_odds
@@ -58,9 +63,11 @@ def assess(
     no_hrv = no_rate or rules.hrv_too_uncertain(witness, metrics)
     no_hrv = no_hrv and f"{no_hrv} {advice(trace, facts, flicker_hz)}"
     no_rate = no_rate and no_hrv
-    if method is not fusion:
-        found, fused = method(trace, settings), metrics
+    if recipe.method != FUSION:
+        found, fused = run_recipe(trace, recipe, settings), metrics
         metrics = found.ibi.hrv(settings=settings)
+        if hr_bpm := found.spectral_hr_bpm:
+            metrics |= {"mean_hr_bpm": Estimate(hr_bpm), "mean_nn_ms": Estimate(60_000 / hr_bpm)}
         no_rate = no_rate or rules.method_lost_pulse(found, flicker_hz)
         no_hrv = no_rate or no_hrv or rules.method_too_noisy(metrics, fused)
         warnings += [] if no_rate else rules.method_warnings(metrics, fused, no_hrv is None)

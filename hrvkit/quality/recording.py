@@ -19,7 +19,7 @@ def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> st
     if not seen.any():
         if facts.get("faces"):
             return (
-                f"Face {facts['face']} was asked for, but at most {facts['faces']} were in view. "
+                f"The face asked for was not found: at most {facts['faces']} were in view. "
                 "Give a lower --face."
             )
         return (

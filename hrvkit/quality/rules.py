@@ -10,10 +10,12 @@ from hrvkit.hrv.cleaning import is_irregular
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.methods.measurement import Measurement
+from hrvkit.methods.registry import Recipe
 from hrvkit.pulse.flicker import LINE_WIDTH_HZ
 from hrvkit.pulse.ridge import follow_ridge, ridge_evidence, spectrogram
 from hrvkit.pulse.sampling import even_clock
 from hrvkit.pulse.waveform import Pulse
+from hrvkit.video.trace import ColorTrace
 
 Metrics = dict[str, Estimate]
 
@@ -31,6 +33,13 @@ _NO_PULSE = {
     COMPRESSION: "No pulse was found: the only rhythm keeps step with the compression's keyframes.",
     COLOUR: "No pulse was found: the only rhythm has the colour of light or movement, not blood.",
 }
+
+
+def lacks_colour(trace: ColorTrace, recipe: Recipe) -> str | None:
+    """A method that compares colours has nothing to compare in a grey picture."""
+    if recipe.needs_colour and trace.is_grey:
+        return f"The picture is greyscale, and {recipe.method} needs colour. Use --method fusion."
+    return None
 
 
 def no_pulse(fused: Measurement) -> str | None:
@@ -57,18 +66,25 @@ def method_lost_pulse(found: Measurement, flicker_hz: tuple[float, ...]) -> str 
     normal = NormalIntervals.of(found.ibi)
     if normal.duration_s < MIN_RATE_S or _clarity(found.pulse) < MIN_RIDGE_EVIDENCE:
         return "This method's waveform shows no clear pulse; --method fusion finds one."
-    if any(abs(1000 / np.median(normal.nn_ms) - hz) < LINE_WIDTH_HZ for hz in flicker_hz):
+    rate_hz = (found.spectral_hr_bpm or 60_000 / np.median(normal.nn_ms)) / 60
+    if any(abs(rate_hz - hz) < LINE_WIDTH_HZ for hz in flicker_hz):
         return "This method follows the light, not the pulse; --method fusion tells them apart."
     return None
 
 
 def method_too_noisy(metrics: Metrics, fused: Metrics) -> str | None:
-    """More of this method's RMSSD is its own timing noise than is the heart's."""
-    rmssd_ms, most_ms = metrics["rmssd_ms"].value, fused["rmssd_ms"].high
-    if rmssd_ms is None or most_ms is None:
-        return "This method gave too few successive beats for HRV; --method fusion does."
-    if rmssd_ms > np.sqrt(2) * most_ms + 10:
-        return "This method's timing noise outweighs the heart's variability; use --method fusion."
+    """The method's own timing noise, or its filter's smoothing, has taken over its RMSSD."""
+    rmssd_ms, least_ms, most_ms = (
+        metrics["rmssd_ms"].value,
+        fused["rmssd_ms"].low,
+        fused["rmssd_ms"].high,
+    )
+    if rmssd_ms is None or least_ms is None or most_ms is None:
+        return "This method gave too few successive beats for HRV; use --method fusion."
+    if rmssd_ms > 1.3 * most_ms + 10:
+        return "This method's timing noise swamps the heart's variability; use --method fusion."
+    if rmssd_ms < 0.85 * least_ms - 2:
+        return "This method smooths the heart's variability away; use --method fusion."
     return None
 
 

@@ -16,7 +16,6 @@ from hrvkit.report.methods_text import methods_paragraph, settings_line
 from hrvkit.report.stages import draw_pca_stages
 from hrvkit.report.wording import duration_text, interval_text, number_text
 from hrvkit.result import Result
-from hrvkit.settings import Settings
 
 _KINDS = {
     "video": "Face video",
@@ -192,10 +191,10 @@ def _stages(result: Result) -> Iterator[Block]:
         yield Picture("Regions", "Where the colours were measured.", result.face_png, wide=False)
     trace, windows = result.trace, [reading for reading in result.windows if reading.intervals]
     if result.settings.get("method") == "pca" and trace is not None and windows:
-        start_s, settings = windows[len(windows) // 2].start_s, Settings.among(result.settings)
+        start_s = windows[len(windows) // 2].start_s
         yield Picture(
             "The stages of pca",
             f"The window that starts at {start_s:.0f} s.",
-            lambda figure: draw_pca_stages(figure, trace, start_s, settings),
+            lambda figure: draw_pca_stages(figure, trace, start_s, result.settings),
             height_in=8.4,
         )

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from hrvkit.hrv.frequency_domain import bands_hz
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.hrv.spectrum import estimate_spectrum
+from hrvkit.methods.registry import STAGES
 from hrvkit.report.wording import UNIT_TEXT
 from hrvkit.result import Result
 from hrvkit.settings import Settings
@@ -61,7 +62,11 @@ def _pulse(result: Result, settings: Settings) -> list[str]:
             _TIMING,
         ]
     else:
-        how = [f"The pulse was extracted with the method {method}, without noise correction."]
+        stages = ", ".join(f"{s} {result.settings[s]}" for s in STAGES if result.settings[s])
+        how = [
+            f"The pulse was extracted with the method {method} ({stages}).",
+            "Timing noise was not corrected.",
+        ]
     return [
         *how,
         f"In windows of {settings.window_s:g} s every {settings.step_s:g} s, intervals more than "

@@ -1,11 +1,16 @@
 """The figure of each stage of `pca` on one window."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 
 from hrvkit.beats.peaks import candidate_window_s, candidates, interpolate, prune
+from hrvkit.methods.colours import even_colours
+from hrvkit.methods.registry import PCA, find_recipe
 from hrvkit.pulse.pca import pca_stages
-from hrvkit.pulse.sampling import even_clock, region_rgb, resample, stretches
+from hrvkit.pulse.smoothing import FILTER_FUNCTIONS
 from hrvkit.pulse.spectrum import power_in_band
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.report.drawing import BLUE, GREY, RED, nothing
@@ -15,16 +20,20 @@ from hrvkit.video.trace import ColorTrace
 _CHANNELS, _COMPONENTS = ("#c8402f", "#23815a", "#1f6aa5"), ("#6b4fa0", "#c78a00", GREY)
 
 
-def draw_pca_stages(figure: Figure, trace: ColorTrace, start_s: float, settings: Settings) -> None:
+def draw_pca_stages(
+    figure: Figure, trace: ColorTrace, start_s: float, used: Mapping[str, Any]
+) -> None:
     """Rerun the recipe on the window at `start_s`, and draw what each step makes of it."""
-    window = trace.between(start_s, start_s + settings.window_s)
-    rows = max(stretches(window, settings.max_gap_s), key=len, default=None)
-    if rows is None:
+    settings, recipe = (
+        Settings.among(used),
+        find_recipe(PCA, **{s: used[s] for s in ("region", "filter", "rectify")}),
+    )
+    parts = even_colours(trace.between(start_s, start_s + settings.window_s), recipe, settings)
+    t_s, rgb = max(parts, key=lambda part: len(part[0]), default=(np.empty(0), np.empty(0)))
+    if len(t_s) < trace.fps:
         nothing(figure.subplots(), "No whole window")
         return
-    t_s = even_clock(window.t_s[rows[0]], window.t_s[rows[-1]], trace.fps)
-    rgb = resample(window.t_s[rows], region_rgb(window, "forehead")[rows], t_s)
-    stages = pca_stages(rgb, trace.fps, settings)
+    stages = pca_stages(rgb, trace.fps, settings, FILTER_FUNCTIONS[used["filter"]])
     hz, power = power_in_band(
         stages.components, trace.fps, settings.band_low_hz, settings.band_high_hz
     )

@@ -1,5 +1,6 @@
 """Stream the frames of a local video file, each with its own timestamp."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -129,7 +130,9 @@ class VideoFile:
     def _pictures(self, container: av.container.InputContainer) -> Iterator[av.VideoFrame]:
         stream = self._stream(container)
         stream.thread_type = "AUTO"
-        stream.thread_count = 1 if stream.width * stream.height <= _ONE_THREAD_PIXELS else 0
+        stream.thread_count = (
+            1 if stream.width * stream.height <= _ONE_THREAD_PIXELS else _threads()
+        )
         for packet in self._packets(container, stream):
             try:
                 pictures = stream.decode(packet)
@@ -180,6 +183,12 @@ class VideoFile:
                 "The video is truncated or damaged. It was measured as far as it decodes "
                 f"({last_s:.1f} s)."
             )
+
+
+def _threads() -> int:
+    """The usual limit on a process's threads, or 0 for as many as there are cores."""
+    limit = os.environ.get("OMP_NUM_THREADS", "")
+    return int(limit) if limit.isdecimal() else 0
 
 
 def _header_duration_s(

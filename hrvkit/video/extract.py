@@ -1,11 +1,11 @@
 """Turn frames into a colour trace."""
 
 import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 import cv2
 import numpy as np
@@ -20,8 +20,20 @@ from hrvkit.video.picture import regions_png
 from hrvkit.video.read_ahead import read_ahead
 from hrvkit.video.regions import POSE_NAMES, Background, BoxRegions, FaceRegions, pose_values
 from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, KEYFRAME_AGE, TIME_DECIMALS, ColorTrace
+from hrvkit.video.tracker import FaceTracker
 
 Progress = Callable[[float, float | None], None]
+
+
+class Tap(Protocol):
+    """Something else that looks at each frame's face, and adds a column to the trace."""
+
+    column: str
+    warnings: list[str]
+
+    def add(self, frame: Frame, tracker: FaceTracker | None) -> None: ...
+
+    def finish(self) -> Array: ...
 
 
 @dataclass(frozen=True)
@@ -38,8 +50,14 @@ class TraceBuilder:
     """Takes frames one at a time and keeps only their mean colours."""
 
     def __init__(
-        self, settings: Settings, *, face: int = 1, roi: tuple[int, int, int, int] | None = None
+        self,
+        settings: Settings,
+        *,
+        face: int = 1,
+        roi: tuple[int, int, int, int] | None = None,
+        taps: Sequence[Tap] = (),
     ) -> None:
+        self._taps, self._last_s = taps, -1.0
         self.follower = FaceFollower(face)
         self._box = BoxRegions(roi) if roi is not None else None
         self._face, self._background = FaceRegions(settings), Background()
@@ -53,8 +71,9 @@ class TraceBuilder:
     def add(self, frame: Frame) -> None:
         """Measure one frame."""
         t_s = round(frame.t_s, TIME_DECIMALS)
-        if self._times and t_s <= self._times[-1]:
+        if t_s <= self._last_s:
             return
+        self._last_s = t_s
         self._keyframe_age = 0 if frame.is_keyframe else self._keyframe_age + 1
         if self._box:
             self._row = np.append(self._box.measure(frame), self._keyframe_age)
@@ -71,27 +90,54 @@ class TraceBuilder:
         pose = self.follower.first_pose
         return [] if pose is None else self._face.outlines_px(pose)
 
-    def finish(self) -> ColorTrace:
-        """The trace. No frame can be added after this."""
+    def warnings(self) -> list[str]:
+        """What the user should hear about the faces and the taps."""
+        warnings = [text for tap in self._taps for text in tap.warnings]
+        pose, count = self.follower.first_pose, self.follower.most_faces
+        if pose is not None and count > 1:
+            warnings.append(
+                f"{count} faces were seen. Only the one first seen at x={pose[0, 2]:.0f}, "
+                f"y={pose[1, 2]:.0f} was followed. Choose with --face N, where 1 is the largest."
+            )
+        return warnings
+
+    def take(self) -> ColorTrace:
+        """The trace of the frames that were added since the last call."""
         table = np.frombuffer(self._values, np.float32).reshape(-1, len(self._unseen))
         colours = 3 * len(self._regions)
         rgb = table[:, :colours].reshape(len(table), len(self._regions), 3)
         t_s = np.array(self._times)
-        return ColorTrace(t_s, self._regions, rgb, self._pose_names, table[:, colours:])
+        self._times, self._values = array.array("d"), array.array("f")
+        names = (*self._pose_names, *(tap.column for tap in self._taps))
+        tapped = [tap.finish().round(DECIMALS) for tap in self._taps]
+        pose = np.column_stack([table[:, colours:], *tapped]).astype(np.float32)
+        return ColorTrace(t_s, self._regions, rgb, names, pose)
 
     def _measure_face(self, frame: Frame) -> Array:
         previous, self._previous = self._previous, None
         tracker = self.follower.locate(frame)
+        for tap in self._taps:
+            tap.add(frame, tracker)
         if tracker is None:
             return self._unseen
         self._previous = frame
-        if previous is not None and self._face.is_repeat(frame, previous, tracker.pose):
+        if previous is None:
+            self._face.place(frame, tracker.pose)
+        elif self._face.is_repeat(frame, previous, tracker.pose):
             return np.append(self._row[:-1], self._keyframe_age)
         skin = self._face.measure(frame, tracker.pose, tracker.scale_px)
         background = self._background.measure(frame, tracker.pose)
         return np.concatenate(
             [skin.ravel(), background, pose_values(tracker.pose), [self._keyframe_age]]
         )
+
+
+def open_frames(
+    path: Path, fps: float | None, span_s: tuple[float, float]
+) -> VideoFile | ImageFolder:
+    """The reader for a video file or a folder of images."""
+    reader = ImageFolder if path.is_dir() else VideoFile
+    return reader(path, fps=fps, start_s=span_s[0], end_s=span_s[1])
 
 
 def extract_trace(
@@ -103,12 +149,16 @@ def extract_trace(
     face: int = 1,
     roi: tuple[int, int, int, int] | None = None,
     show_face: bool = False,
+    taps: Sequence[Tap] = (),
     progress: Progress | None = None,
 ) -> Extraction:
     """The trace of a video file or a folder of images."""
-    builder, (start_s, end_s), face_png = TraceBuilder(settings, face=face, roi=roi), span_s, None
-    reader = ImageFolder if path.is_dir() else VideoFile
-    source = reader(path, fps=fps, start_s=start_s, end_s=end_s)
+    builder, start_s, face_png = (
+        TraceBuilder(settings, face=face, roi=roi, taps=taps),
+        span_s[0],
+        None,
+    )
+    source = open_frames(path, fps, span_s)
     facts: dict[str, Any] = {}
     total_s = source.expected_end_s and source.expected_end_s - start_s
     with _one_opencv_thread():
@@ -123,18 +173,11 @@ def extract_trace(
     if roi is None:
         facts["faces"] = builder.follower.most_faces
     return Extraction(
-        builder.finish(), facts, source.warnings + _face_warnings(builder, face), face_png
+        builder.take(),
+        facts,
+        source.warnings + builder.warnings(),
+        face_png,
     )
-
-
-def _face_warnings(builder: TraceBuilder, face: int) -> list[str]:
-    pose, count = builder.follower.first_pose, builder.follower.most_faces
-    if pose is None or count < 2:
-        return []
-    return [
-        f"{count} faces were seen. Only face {face} was followed, first seen at "
-        f"x={pose[0, 2]:.0f}, y={pose[1, 2]:.0f}. Choose with --face N, where 1 is the largest."
-    ]
 
 
 @contextmanager

@@ -19,6 +19,7 @@ from hrvkit.video.frame import Frame
 # dlib's five landmarks: outer and inner corner of each eye, then the base of the nose.
 LANDMARKS = np.array([[0.72, 0], [0.28, 0], [-0.72, 0], [-0.28, 0], [0, 0.78]])
 _QUICK_SIDE_PX, _CAREFUL_SIDE_PX, _THOROUGH_SIDE_PX = 320, 640, 1280
+_BOX_UNIT_PX, _USUAL_BOX = 24, (0.0, 0.3, 2.5)
 _SURE_VOTES = 12
 _SAME_PERSON_DISTANCE = 0.6  # dlib's published threshold
 
@@ -61,6 +62,23 @@ def glance(frame: Frame) -> tuple[list[Array], bool]:
     rectangles = [dlib.rectangle(*(round(2 * edge) for edge in box)) for box in corners]
     poses = [_landmark_pose(grey, box) / (2 * scale) for box in rectangles]
     return poses, min(votes) >= _SURE_VOTES
+
+
+def viola_jones_box(frame: Frame, pose: Array) -> tuple[float, float, float]:
+    """The middle and side, in face coordinates, of that detector's box around a known face."""
+    scale = _BOX_UNIT_PX / size_px(pose)
+    upright = np.linalg.inv(np.r_[scale * pose, [[0, 0, 1]]])[:2] * _BOX_UNIT_PX
+    upright[:, 2] += 2 * _BOX_UNIT_PX
+    view = cv2.warpAffine(frame.grey(scale), upright, (4 * _BOX_UNIT_PX,) * 2)
+    for x, y, side, _ in _viola_jones().detectMultiScale(
+        view, 1.05, 3, minSize=(2 * _BOX_UNIT_PX,) * 2
+    ):
+        return (
+            (x + side / 2) / _BOX_UNIT_PX - 2,
+            (y + side / 2) / _BOX_UNIT_PX - 2,
+            side / _BOX_UNIT_PX,
+        )
+    return _USUAL_BOX
 
 
 def landmark_offset(portrait: Array) -> float:

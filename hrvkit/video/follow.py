@@ -3,6 +3,7 @@
 import math
 
 from hrvkit.arrays import Array
+from hrvkit.errors import InputError
 from hrvkit.video import faces
 from hrvkit.video.frame import Frame
 from hrvkit.video.tracker import FaceTracker
@@ -29,6 +30,8 @@ class FaceFollower:
     """Follows face number `face`, counted from the largest when that many are first in view."""
 
     def __init__(self, face: int = 1) -> None:
+        if face < 1:
+            raise InputError(f"there is no face {face}; count from 1, the largest")
         self.most_faces = 0
         self.first_pose: Array | None = None
         self._face = face

@@ -13,16 +13,10 @@ import numpy as np
 from hrvkit.errors import InputError
 from hrvkit.video.decode import check_duration
 from hrvkit.video.frame import Frame, check_size, from_rgb
+from hrvkit.video.names import IMAGE_SUFFIXES, natural_key
 
-IMAGE_SUFFIXES = {".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".ppm", ".pgm", ".webp"}
 _UNITS_PER_S = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
 _PLAUSIBLE_FPS = (5, 190)
-
-
-def natural_key(name: str) -> list[str | int]:
-    """Sorts frame2 before frame10."""
-    parts = re.split(r"([0-9]+)", name.lower())
-    return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 
 def times_from_names(stems: list[str]) -> tuple[list[float], str] | None:

@@ -6,14 +6,16 @@ import numpy as np
 from hrvkit.arrays import Array
 from hrvkit.errors import InputError
 from hrvkit.settings import Settings
-from hrvkit.video.faces import size_px
+from hrvkit.video.faces import size_px, viola_jones_box
 from hrvkit.video.frame import Frame
+from hrvkit.video.trace import SUMMARY_REGIONS
 from hrvkit.video.view import Window, crop
 
 BETWEEN_BROWS_Y = -0.3
 _ROWS, _COLUMNS, _CELL_UNITS = 8, 6, 0.35
 _GRID = Window(-1.05, -1.1, _COLUMNS * _CELL_UNITS, _ROWS * _CELL_UNITS, 40)
 _BOX_CELLS = 3
+_BOX_WIDTH = 0.8
 
 POSE_NAMES = tuple(
     f"head_{name}" for name in ("x_px", "y_px", "roll_deg", "size_px", "stretch_pct", "shear_pct")
@@ -33,9 +35,9 @@ def pose_values(pose: Array) -> list[float]:
 
 
 class FaceRegions:
-    """The forehead and a grid of patches, which move with the face."""
+    """The forehead, cheeks, face and box, and a grid of patches, which move with the face."""
 
-    names = ("forehead", *_cell_names(_ROWS, _COLUMNS))
+    names = ("forehead", *SUMMARY_REGIONS, *_cell_names(_ROWS, _COLUMNS))
 
     def __init__(self, settings: Settings) -> None:
         top = BETWEEN_BROWS_Y - settings.forehead_offset - settings.forehead_height
@@ -44,6 +46,20 @@ class FaceRegions:
         top = min(top, _GRID.top)
         bottom = _GRID.top + _GRID.height
         self._both = Window(_GRID.left, top, _GRID.width, bottom - top, _GRID.px_per_unit)
+
+    def place(self, frame: Frame, pose: Array) -> None:
+        """Fit the regions to a face that has just been found."""
+        rows, columns = np.indices(_GRID.size_px[::-1]).reshape(2, -1)
+        x, y, _ = _GRID.to_face @ [columns, rows, np.ones(len(rows))]
+
+        def oval(across: float, down: float, wide: float, high: float) -> Array:
+            return np.hypot((abs(x) - across) / wide, (y - down) / high) <= 1
+
+        cheeks = oval(0.56, 0.6, 0.27, 0.3)
+        skin = oval(0, 0.35, 0.95, 1.33) & ~oval(0.5, -0.08, 0.38, 0.3) & ~oval(0, 1.15, 0.5, 0.22)
+        middle_x, middle_y, side = viola_jones_box(frame, pose)
+        box = (abs(x - middle_x) <= _BOX_WIDTH * side / 2) & (abs(y - middle_y) <= side / 2)
+        self._masks = np.array([mask / mask.sum() for mask in (cheeks, skin, box)], np.float32)
 
     def outlines_px(self, pose: Array) -> list[Array]:
         """The corners of each region in the frame."""
@@ -66,7 +82,9 @@ class FaceRegions:
         for index in range(3):
             source = crop(frame, index, pose, self._both, scale_px)
             means[0, index] = cv2.mean(source.sample(pose, self._forehead))[0]
-            means[1:, index] = _cell_means(source.sample(pose, _GRID), _ROWS, _COLUMNS)
+            picture = source.sample(pose, _GRID)
+            means[1:4, index] = self._masks @ picture.ravel()
+            means[4:, index] = _cell_means(picture, _ROWS, _COLUMNS)
         return frame.rgb_of(means)
 
 

@@ -10,6 +10,9 @@ from hrvkit.arrays import Array
 BACKGROUND_PREFIX = "background"
 UNNAMED_REGION = ""
 KEYFRAME_AGE = "frames_since_keyframe"
+NETWORK_PREFIX = "network_"
+# Beside the grid of patches these add nothing new; they are there for the classical methods.
+SUMMARY_REGIONS = ("cheeks", "face", "box")
 DECIMALS, TIME_DECIMALS = 4, 6
 
 
@@ -57,6 +60,19 @@ class ColorTrace:
         """Whether the three channels carry one and the same signal."""
         sample = self.rgb[self.seen.nonzero()[0][:300]][:, self.is_skin]
         return bool(len(sample)) and bool(np.nanmax(np.ptp(sample, axis=2)) < 0.01)
+
+    def for_fitting(self) -> "ColorTrace":
+        """Without the regions that the grid already covers, and without the networks' output."""
+        spare = SUMMARY_REGIONS if "cell00" in self.regions else ()
+        regions = [i for i, name in enumerate(self.regions) if name not in spare]
+        pose = [i for i, name in enumerate(self.pose_names) if not name.startswith(NETWORK_PREFIX)]
+        return ColorTrace(
+            self.t_s,
+            tuple(self.regions[i] for i in regions),
+            self.rgb[:, regions],
+            tuple(self.pose_names[i] for i in pose),
+            self.pose[:, pose],
+        )
 
     def between(self, start_s: float, end_s: float) -> "ColorTrace":
         """The frames from `start_s` to `end_s`, on the same clock."""

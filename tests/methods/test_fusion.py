@@ -11,7 +11,7 @@ from tests.support import interval_error_ms, make_trace, measure, rate
 @pytest.mark.parametrize(
     "scene",
     [
-        {"hr_bpm": 40, "rmssd_ms": 50},
+        {"hr_bpm": 40, "rmssd_ms": 50, "noise": 0.02},
         {"hr_bpm": 60, "rmssd_ms": 100},
         {"hr_bpm": 75, "rmssd_ms": 10},
         {"hr_bpm": 200, "rmssd_ms": 4},
@@ -67,6 +67,12 @@ def test_weights_follow_change_and_seams_lose_no_beat():
     assert abs(len(series) - len(truth)) <= 2
     assert series.adjacent[1:].all()
     assert interval_error_ms(series[abs(series.t_s - 100) > 35], truth) < 10
+
+
+def test_a_clean_pulse_is_kept_wherever_the_recording_ends():
+    trace, _ = make_trace(duration_s=14, noise=0.01)
+    for end_s in np.arange(12, 13, 0.1):
+        assert measure(trace.between(0, end_s)).ibi.kept.all()
 
 
 def test_spans_are_bounded_and_overlap():

@@ -5,9 +5,10 @@ from hypothesis import strategies as st
 from scipy import signal
 from sklearn.decomposition import PCA
 
+from hrvkit.arrays import resample
 from hrvkit.pulse.filters import apply_fir, detrend, hamming_bandpass, standardise
 from hrvkit.pulse.pca import pca_stages, principal_components
-from hrvkit.pulse.sampling import resample, stretches
+from hrvkit.pulse.sampling import stretches
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
 

@@ -9,7 +9,8 @@ import pytest
 import hrvkit
 from hrvkit.video import decode
 from hrvkit.video.frame import from_av
-from hrvkit.video.image_folder import natural_key, times_from_names
+from hrvkit.video.image_folder import times_from_names
+from hrvkit.video.names import natural_key
 from tests.support import clip, encode, rate
 
 

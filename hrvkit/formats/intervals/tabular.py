@@ -9,7 +9,7 @@ import numpy as np
 from hrvkit.arrays import Array, moving_median
 from hrvkit.beats.series import MS_PER_UNIT, IBISeries
 from hrvkit.errors import InputError
-from hrvkit.formats.ibi_csv import parse_ibi
+from hrvkit.formats.ibi_csv import VERDICTS, parse_ibi
 from hrvkit.formats.intervals.reading import IntervalFile, chained, check_size
 from hrvkit.formats.intervals.units import infer_unit, is_rising, possible_units
 from hrvkit.formats.table import Table
@@ -24,10 +24,15 @@ _DROPOUT_S = 20.0
 
 def read_tabular(table: Table, unit: str | None, column: str | int | None) -> IntervalFile:
     """Choose the column, its unit and the clock."""
-    if {"t_s", "ibi_ms", "kept"} <= set(table.header) and column is None:
+    if {"t_s", "ibi_ms"} < set(table.header) and table.find(*VERDICTS) is not None and not column:
         series = parse_ibi(table)
         check_size(len(series), float(series.t_s.max(initial=0)), table.source)
-        return IntervalFile(series, "hrvkit ibi.csv", "ms", labelled=not series.kept.all())
+        return IntervalFile(
+            series,
+            "hrvkit ibi.csv",
+            "ms",
+            labelled="normal" in table.header or not series.kept.all(),
+        )
     numeric = table.numeric_columns()
     chosen = table.choose(column) if column is not None else _interval_column(table, numeric)
     others = [index for index in numeric if index != chosen]

@@ -28,7 +28,7 @@ def possible_units(values: Array, stated: str | None = None) -> list[str]:
     found = []
     rising = is_rising(values)
     # Intervals can rise for a while, but not from one size to many times that.
-    if not rising or len(values) < 20 or values[-1] < 2 * values[0]:
+    if not rising or len(values) < 5 or values[-1] < 2 * values[0]:
         found.append(stated if stated and not rising else _unit_of(float(np.median(values))))
     if rising:
         step = float(np.median(np.diff(values)))

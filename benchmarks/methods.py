@@ -1,0 +1,85 @@
+"""Remake the tables of all methods: python benchmarks/methods.py DATA [--keep DIR]
+
+DATA holds the folders video/ and trace/ of real recordings. Writes reports/methods.md.
+"""
+
+import argparse
+import csv
+import subprocess
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from hrvkit.simulate.people import write_people
+from hrvkit.simulate.scene import MOTIONS, Scene
+
+PEOPLE = [(64, 55, 0.1), (78, 35, 0.4), (95, 20, 0.7)]  # heart rate, RMSSD, skin tone
+TARGET = Path(__file__).resolve().parents[1] / "reports" / "methods.md"
+
+
+def scenes() -> dict[str, Scene]:
+    return {
+        f"p{index}_{motion}": Scene(
+            duration_s=40,
+            hr_bpm=hr,
+            rmssd_ms=rmssd,
+            skin_tone=tone,
+            motion=motion,
+            seed=900 + index,
+        )
+        for index, (hr, rmssd, tone) in enumerate(PEOPLE)
+        for motion in MOTIONS
+    }
+
+
+def evaluate(dataset: Path, out: Path) -> dict[tuple[str, str], dict[str, str]]:
+    command = [sys.executable, "-m", "hrvkit", "evaluate", dataset, "--out", out, "--quiet"]
+    subprocess.run(command, check=True)
+    with (out / "summary.csv").open() as file:
+        return {(row["method"], row["condition"]): row for row in csv.DictReader(file)}
+
+
+def cell(row: dict[str, str] | None, error: str, refused: str | None) -> str:
+    if row is None:
+        return "n/a"
+    text = f"{float(row[error]):.1f}" if row[error] else "-"
+    return f"{text} ({row[refused]})" if refused and row[refused] != "0" else text
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path)
+    parser.add_argument("--keep", type=Path, help="keep videos, traces and full reports here")
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
+        work = args.keep or Path(scratch)
+        real = pool.map(lambda n: evaluate(args.data / n, work / n), ["video", "trace"])
+        write_people(work / "people", scenes(), None)
+        simulated = evaluate(work / "people", work / "simulated")
+        video, trace = real
+    columns = {"real video": (video, "all"), "real traces": (trace, "all")}
+    columns |= {motion.replace("-", " "): (simulated, motion) for motion in MOTIONS}
+    lines = [
+        "# All methods",
+        "",
+        "Made by `benchmarks/methods.py`; see [the notes](../docs/comparison.md).",
+    ]
+    for title, error, refused in [
+        ("Heart rate: mean absolute error in bpm (recordings refused)", "hr_mae_bpm", "hr_refused"),
+        ("Intervals: mean absolute error in ms (recordings refused)", "ibi_mae_ms", "hr_refused"),
+        ("RMSSD: mean absolute error in ms (recordings withheld)", "rmssd_mae_ms", "hrv_refused"),
+    ]:
+        lines += ["", f"## {title}", "", "| method | " + " | ".join(columns) + " |"]
+        lines.append("|---" * (len(columns) + 1) + "|")
+        for method in dict.fromkeys(method for method, _ in video):
+            cells = [
+                cell(rows.get((method, key)), error, refused) for rows, key in columns.values()
+            ]
+            lines.append(f"| `{method}` | " + " | ".join(cells) + " |")
+    TARGET.write_text("\n".join(lines) + "\n")
+    print(TARGET.read_text())
+
+
+if __name__ == "__main__":
+    main()

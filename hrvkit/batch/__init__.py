@@ -1,0 +1,1 @@
+"""Whole studies: many inputs, each in a worker of its own."""

@@ -1,0 +1,1 @@
+"""Data sets with a reference, and how methods fare on them."""

@@ -1,0 +1,65 @@
+"""Read a reference: a contact pulse or beats, on the video's clock."""
+
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.beats.series import IBISeries
+from hrvkit.errors import InputError
+from hrvkit.formats.intervals.detect import read_intervals
+from hrvkit.formats.kind import input_kind
+from hrvkit.formats.ppg import read_ppg
+from hrvkit.formats.table import parse_table
+from hrvkit.formats.text import local_path, read_text
+from hrvkit.pulse.waveform import Pulse
+
+
+def read_reference(path: Path, video: Path) -> Pulse | IBISeries:
+    """Whichever of the two the file holds."""
+    name = local_path(path).name.lower()
+    if name.endswith("ground_truth.txt"):
+        return _ubfc_rows(path)
+    if name.endswith(".xmp"):
+        time_ms, pulse = parse_table(read_text(path), path.name).numbers([0, 3]).T
+        return _rising((time_ms - time_ms[0]) / 1000, pulse)
+    if name.endswith(".json") and video.is_dir():
+        return _pure_log(path, video)
+    if name.endswith("reference_ibi.csv") and len(read_text(path).split()) < 2:
+        return IBISeries.joined([])  # a recording that is known to hold no pulse
+    if input_kind(path) == "ppg":
+        read = read_ppg(path, rate_hz=None, column=None)
+        return Pulse(read.t_s, read.values[:, 0])
+    found = read_intervals(path)
+    return found.series if found.labelled else found.series.clean()
+
+
+def _ubfc_rows(path: Path) -> Pulse:
+    """Pulse, rate and time. The sensor's clock is uneven, so its own time row must be used."""
+    try:
+        pulse, _, t_s = (
+            np.array(row.split(), float) for row in read_text(path).strip().splitlines()
+        )
+        return _rising(t_s - t_s[0], pulse)
+    except (ValueError, IndexError) as error:
+        raise InputError(f"{path} is not three equal rows of numbers; copy it again") from error
+
+
+def _pure_log(path: Path, frames: Path) -> Pulse:
+    try:
+        samples = json.loads(read_text(path))["/FullPackage"]
+        first_ns = min(int(re.sub(r"\D", "", file.stem)) for file in frames.glob("Image*"))
+        # As integers: a float cannot hold 19 digits.
+        t_s = np.array([int(sample["Timestamp"]) - first_ns for sample in samples]) / 1e9
+        return _rising(t_s, np.array([sample["Value"]["waveform"] for sample in samples], float))
+    except (ValueError, KeyError, TypeError) as error:
+        raise InputError(f"{path} has no readable /FullPackage; copy it again") from error
+
+
+def _rising(t_s: Array, values: Array) -> Pulse:
+    """Samples that share a time, as when a sensor sends a burst, count as their mean."""
+    known = np.isfinite(t_s + values)
+    times_s, place = np.unique(t_s[known], return_inverse=True)
+    return Pulse(times_s, np.bincount(place, values[known]) / np.bincount(place))

@@ -1,0 +1,1 @@
+"""Measure frames as they arrive."""

@@ -1,0 +1,104 @@
+"""Run any recipe: colours, a pulse function, a filter, beats, and a rate."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from hrvkit.arrays import Array, resample, runs
+from hrvkit.beats.peaks import find_beats_s
+from hrvkit.beats.series import IBISeries
+from hrvkit.beats.windows import Reading, judge, window_starts_s
+from hrvkit.errors import InputError
+from hrvkit.methods.colours import even_colours
+from hrvkit.methods.measurement import Measurement
+from hrvkit.methods.pca import pca
+from hrvkit.methods.registry import NETWORKS, PCA, Recipe
+from hrvkit.pulse.filters import standardise
+from hrvkit.pulse.rates import RATE_FUNCTIONS, welch
+from hrvkit.pulse.sampling import even_clock, stretches
+from hrvkit.pulse.smoothing import FILTER_FUNCTIONS, band_hz
+from hrvkit.pulse.waveform import Pulse
+from hrvkit.settings import Settings
+from hrvkit.video.trace import NETWORK_PREFIX, ColorTrace
+
+_MIN_STRETCH_S = 8.0
+# A heart does not keep one rate for longer, so longer stretches are read in parts.
+_MAX_SPECTRUM_S = 150.0
+
+
+def run_recipe(trace: ColorTrace, recipe: Recipe, settings: Settings) -> Measurement:
+    """Measure a trace by any recipe but `fusion`."""
+    if recipe.top_hz and settings.band_high_hz == Settings().band_high_hz:
+        settings = replace(settings, band_high_hz=recipe.top_hz)
+    found = (pca if recipe.method == PCA else _whole_stretches)(trace, recipe, settings)
+    if recipe.rate not in RATE_FUNCTIONS or found.pulse is None:
+        return found
+    return _with_spectral_rate(found, found.pulse, recipe.rate, trace.fps, settings)
+
+
+def _whole_stretches(trace: ColorTrace, recipe: Recipe, settings: Settings) -> Measurement:
+    pulses, parts, smooth = [], [], FILTER_FUNCTIONS[recipe.filter or ""]
+    signals = _network_signals if recipe.method in NETWORKS else _colour_signals
+    for t_s, values in signals(trace, recipe, settings):
+        pulse = Pulse(t_s, standardise(smooth(values, trace.fps, settings)))
+        peak_hz = welch(pulse.values, trace.fps, band_hz(trace.fps, settings))
+        pulses.append(pulse)
+        parts.append(IBISeries.from_beats(find_beats_s(pulse, peak_hz, settings)))
+    starts_s = window_starts_s(trace.t_s[0], trace.t_s[-1], settings)
+    return Measurement(Pulse.joined(pulses), *judge(IBISeries.joined(parts), starts_s, settings))
+
+
+def _colour_signals(
+    trace: ColorTrace, recipe: Recipe, settings: Settings
+) -> Iterator[tuple[Array, Array]]:
+    for t_s, rgb in even_colours(trace, recipe, settings):
+        if np.ptp(t_s) >= _MIN_STRETCH_S:
+            values = np.asarray(recipe.function(rgb, trace.fps, settings), float)
+            if values.shape != t_s.shape or not np.isfinite(values).all():
+                raise InputError(
+                    f"{recipe.method} returned NaN, or shape {values.shape} for {len(t_s)} rows; "
+                    "return one finite number for each sample"
+                )
+            yield t_s, values
+
+
+def _network_signals(
+    trace: ColorTrace, recipe: Recipe, settings: Settings
+) -> Iterator[tuple[Array, Array]]:
+    if (name := NETWORK_PREFIX + recipe.method) not in trace.pose_names:
+        raise InputError(
+            f"{recipe.method} needs the pictures of a face, and this trace was made without it; "
+            f"run 'hrvkit process video' with --method {recipe.method}"
+        )
+    volume = np.nancumsum(trace.pose[:, trace.pose_names.index(name)], dtype=float)
+    for rows in stretches(trace, settings.max_gap_s):
+        t_s = even_clock(trace.t_s[rows[0]], trace.t_s[rows[-1]], trace.fps)
+        if np.ptp(t_s) >= _MIN_STRETCH_S:
+            yield t_s, resample(trace.t_s[rows], volume[rows], t_s)
+
+
+def _with_spectral_rate(
+    found: Measurement, pulse: Pulse, rate: str, rate_hz: float, settings: Settings
+) -> Measurement:
+    """The same beats, but every heart rate from the spectrum."""
+
+    def bpm(values: Array) -> float:
+        return 60 * RATE_FUNCTIONS[rate](values, rate_hz, band_hz(rate_hz, settings))
+
+    def reread(reading: Reading) -> Reading:
+        values = pulse.between(reading.start_s, reading.end_s).values
+        if len(values) < 0.9 * settings.window_s * rate_hz or not values.any():
+            return replace(reading, hr_bpm=None, mean_ibi_ms=None, kept=False)
+        hr_bpm = bpm(values)
+        return replace(
+            reading, hr_bpm=round(hr_bpm, 3), mean_ibi_ms=round(60_000 / hr_bpm, 3), kept=True
+        )
+
+    parts = []
+    for run in runs(np.diff(pulse.t_s) < settings.max_gap_s):
+        values = pulse.values[run.start : run.stop + 1]
+        parts += np.array_split(values, int(len(values) / rate_hz / _MAX_SPECTRUM_S) + 1)
+    parts = [part for part in parts if len(part) > rate_hz and part.any()]
+    hr_bpm = float(np.average([*map(bpm, parts)], weights=[*map(len, parts)])) if parts else None
+    return replace(found, readings=tuple(map(reread, found.readings)), spectral_hr_bpm=hr_bpm)

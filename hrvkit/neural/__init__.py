@@ -1,0 +1,1 @@
+"""DeepPhys and TS-CAN. Only this package imports torch."""

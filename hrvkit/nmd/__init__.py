@@ -1,0 +1,1 @@
+"""Nonlinear Mode Decomposition (Iatsenko, McClintock and Stefanovska 2015)."""
