@@ -36,7 +36,7 @@ def is_edf(head: bytes) -> bool:
 
 def empatica_rate_hz(table: Table) -> float | None:
     """Empatica's first two lines are a Unix time and the sampling rate."""
-    if table.width != 1 or table.header or len(table.rows) < 3:
+    if table.width != 1 or len(table.rows) < 3:
         return None
     stamp, rate_hz = table.first(2).numbers([0])[:, 0]
     return float(rate_hz) if stamp > 1e9 and _RATE_RANGE_HZ[0] <= rate_hz <= 1024 else None
@@ -65,7 +65,9 @@ def _read_table(path: Path, rate_hz: float | None, column: str | int | None) -> 
     else:
         rest = [i for i in table.numeric_columns() if table.label(i) not in TIME_COLUMNS]
         chosen = [i for i in rest if PULSE_NAME.search(table.label(i))] or rest
-        if len(chosen) != 1 and not (is_polar and chosen):
+        if not chosen:
+            raise InputError(f"{path.name} holds times but no pulse; export the signal too")
+        if len(chosen) > 1 and not is_polar:
             choices = ", ".join(table.label(index) for index in chosen[:12])
             raise InputError(
                 f"it is not clear which column of {path.name} holds the pulse; "

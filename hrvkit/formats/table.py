@@ -13,6 +13,12 @@ from hrvkit.errors import InputError
 
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d+)?", re.IGNORECASE | re.ASCII)
+# Thousands marks that cannot be decimal marks: spaces, or a mark that the other one follows.
+_GROUPED = re.compile(
+    r"[+-]?\d{1,3}(([ \xa0\u202f'])\d{3}(?:\2\d{3})*([.,]\d+)?|(,\d{3})+\.\d+|(\.\d{3})+,\d+)"
+)
+_SHEET_ERROR = re.compile(r"#(N/A|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_SUMMARY_ROW = re.compile(r"\W*(total|sum|mean|average)\b", re.IGNORECASE)
 _SAMPLE_LINES = 200
 WHITESPACE, NO_DELIMITER = " ", "\0"
 
@@ -127,6 +133,8 @@ def column_name(cell: str) -> str:
 def parse_table(text: str, source: str) -> Table:
     """Find the delimiter, the header and the rows of numbers."""
     lines = [(n, line) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
+    while lines and _SUMMARY_ROW.match(lines[-1][1]):
+        lines.pop()
     body = [line for _, line in lines if not _is_comment(line) and re.search(r"\d", line)]
     if not body:
         raise InputError(f"{source} holds no numbers; export it again")
@@ -167,16 +175,20 @@ def parse_table(text: str, source: str) -> Table:
 
 
 def _tidy(cell: str) -> str:
-    return cell.strip().strip("'").replace("\u2212", "-")
+    text = cell.strip().strip("'").replace("\u2212", "-")
+    if grouped := _GROUPED.fullmatch(text):
+        return text.replace(grouped[2] or ("," if grouped[4] else "."), "")
+    return text
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(("#", "//", "%")) and not line.startswith("#N/A")
+    return line.lstrip().startswith(("#", "//", "%")) and not _SHEET_ERROR.match(line)
 
 
 def _may_be_row(line: str, delimiter: str) -> bool:
     cells = split(line, delimiter)
-    return any(map(is_number, cells)) or not any(cell.strip() for cell in cells)
+    is_missed = len(cells) > 1 and not any(cell.strip() for cell in cells)
+    return any(map(is_number, cells)) or is_missed
 
 
 def _filled_width(cells: list[str]) -> int:

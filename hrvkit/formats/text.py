@@ -53,6 +53,7 @@ def decode(data: bytes) -> str | None:
     # Numbers and column names are ASCII, so a wrong guess at a code page can only mar a title.
     text = data.decode(encoding or "utf-8", errors="replace").replace("\ufeff", "")
     text = text.rstrip("\x00\x1a")
+    text = text if "\n" in text else text.replace("\r", "\n")
     return None if re.search(r"[\x00-\x08\x0e-\x19]", text[:4000]) else text
 
 

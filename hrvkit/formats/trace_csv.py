@@ -50,6 +50,10 @@ def read_trace(
     pose = [column for column, name in enumerate(table.header) if _POSE.fullmatch(name)]
     colours = [channels[channel] for channels in regions.values() for channel in "rgb"]
     values = table.numbers(colours + pose)
+    filled = np.isfinite(values[:, : len(colours)]).any(axis=0).reshape(-1, 3)
+    if not keep_clock and (lacking := ~filled & filled.any(axis=1, keepdims=True)).any():
+        name = table.label(colours[lacking.argmax()])
+        raise InputError(f"the column {name} of {path.name} is empty; export all three colours")
     if np.nanmax(abs(values), initial=0) > 1e12:
         raise InputError(f"{path.name} holds values past 1e12; give mean pixel values")
     t_s, rows, warnings = sample_times(

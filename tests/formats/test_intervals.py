@@ -48,7 +48,12 @@ FILES = {
     + lines(f"2024-01-02T10:00:0{i // 2 * 2}.100;{ms}" for i, ms in enumerate(MS)),
     "hrv logger": "timestamp, rr, since_start\n"
     + lines(f"{1688126387907 + i // 2 * 1900},{ms},{sum(MS[: i + 1])}" for i, ms in enumerate(MS)),
+    "thousands spaces": "rr;hr\n" + lines(f"{ms:,};70".replace(",", "\xa0") for ms in MS),
+    "thousands points": "rr;hr\n"
+    + lines(f"{ms:,};70".replace(",", ".").replace(";", ",0;") for ms in MS),
+    "total row": "beat,rr\n" + lines(f"{i},{ms}" for i, ms in enumerate(MS)) + f"Total,{sum(MS)}",
     "hrm": HRM,
+    "hrm from an old mac": HRM.replace("\n", "\r"),
     "sml": SML,
     "suunto json": json.dumps({"DeviceLog": {"R-R": {"Data": MS}}}),
 }
@@ -84,6 +89,11 @@ def test_gaps_are_gaps(tmp_path):
     assert np.flatnonzero(~dropout.adjacent).tolist() == [0, 10]
 
 
+def test_a_short_clock_is_not_taken_for_intervals(tmp_path):
+    rows = [f"{300 + 2.5 * i},{ms / 1000}" for i, ms in enumerate(MS)]
+    assert read(tmp_path, lines(["1680686620.0, IBI", *rows])).ibi_ms == pytest.approx(MS)
+
+
 def test_wfdb_labels(tmp_path):
     samples, labels = np.array([100, 400, 450, 600, 1000, 1300]), list("NN~VNN")
     wfdb.wrann("rec", "atr", samples, labels, fs=250, write_dir=str(tmp_path))
@@ -104,6 +114,9 @@ def test_wfdb_labels(tmp_path):
         ("812\n1.045\n790\n820\n", "line 2.*thousand"),
         ("812\n-790\n820\n", "negative"),
         ("812\nabc\n820\n", "line 2"),
+        ("812\n#DIV/0!\n820\n", "line 2"),
+        ("rr;error\n812 ms;400\n790 ms;500\n805 ms;450\n", "line 2"),
+        (lines(range(30)), "row numbers"),
         (lines([1e12, 2e11, 3e12]), "--unit"),
         ('<!DOCTYPE a [<!ENTITY e "800 800">]><sml><R-R><Data>&e;</Data></R-R></sml>', "entities"),
         ("<sml><R-R>", "well-formed"),

@@ -43,6 +43,11 @@ def read_tabular(table: Table, unit: str | None, column: str | int | None) -> In
     check_size(len(known), 0, table.source)
     named = _UNIT_NAME.search(name)
     stated = unit or (named and ("ms" if named[1] else "s"))
+    if not stated and len(known) > 2 and (np.diff(known) == 1).all():
+        raise InputError(
+            f"{table.source} counts up in ones, like row numbers; export the intervals too, "
+            "or give --unit beats-s"
+        )
     unit = infer_unit(known, stated or None, table.source)
     if unit.startswith("beats"):
         return _from_beats(table, values, rows, unit)
@@ -55,7 +60,11 @@ def read_tabular(table: Table, unit: str | None, column: str | int | None) -> In
 
 
 def _interval_column(table: Table, numeric: list[int]) -> int:
-    fitting = [index for index in numeric if INTERVAL_NAME.search(table.label(index))]
+    named = [index for index in range(table.width) if INTERVAL_NAME.search(table.label(index))]
+    # A named column of spoilt numbers must fail, not give way to its neighbour.
+    fitting = [index for index in named if index in numeric] or [
+        index for index in named if re.search(r"(?m)^\d", "\n".join(table.texts(index)))
+    ]
     if not fitting:
         rest = [index for index in numeric if not _RATE_NAME.search(table.label(index))]
         if len(rest) < len(numeric) and all(_is_clock(table, index) for index in rest):
@@ -64,6 +73,8 @@ def _interval_column(table: Table, numeric: list[int]) -> int:
             )
         units = {index: _possible_units(table, index) for index in rest}
         fitting = [index for index in rest if {"s", "ms"} & set(units[index])]
+        # A clock that spans a short stretch can pass for slowly lengthening intervals.
+        fitting = [index for index in fitting if not _is_clock(table, index)] or fitting
         fitting = fitting or [index for index in rest if not _is_counter(table, index)]
     if len(fitting) != 1:
         choices = ", ".join(table.label(index) for index in (fitting or numeric)[:12])
