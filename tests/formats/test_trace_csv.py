@@ -68,6 +68,7 @@ def test_a_device_clock_starts_at_zero(tmp_path):
         (CLEAN.replace("0.12", "0.01"), "line 5: time runs backwards"),
         ("t_s,r,g,b\n0,1,2,3\n33,1,2,3\n", "t_ms"),
         (bytes(range(256)), "not a text file"),
+        ("t_s,r,g,b\n0,1,2,\n0.03,1,2,\n", "column b .* is empty"),
     ],
 )
 def test_bad_tables_name_the_cause(tmp_path, content, message):
@@ -79,7 +80,9 @@ def test_bad_tables_name_the_cause(tmp_path, content, message):
 def test_writing_and_reading_loses_nothing(tmp_path_factory, rgb):
     trace, text = ColorTrace(np.array([0, 0.033333, 0.07, 0.1]), ("a", "b_2"), rgb), io.StringIO()
     write_trace(trace, text)
-    again = read(tmp_path_factory.mktemp("round"), text.getvalue())
+    path = tmp_path_factory.mktemp("round") / "trace.csv"
+    path.write_text(text.getvalue())
+    again = read_trace(path, keep_clock=True)[0]
     assert again.regions == trace.regions
     assert np.array_equal(again.t_s, trace.t_s)
     assert np.array_equal(again.rgb, rgb, equal_nan=True)
