@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from hrvkit.hrv.estimate import Estimate
     from hrvkit.live.session import LiveSession
     from hrvkit.nmd.modes import decompose
-    from hrvkit.pipeline import process_ibi, process_ppg, process_trace, process_video, read_ibi
+    from hrvkit.processing import process_ibi, process_ppg, process_trace, process_video, read_ibi
     from hrvkit.report import plots
     from hrvkit.report.write import write_report
     from hrvkit.result import Result, load
@@ -49,12 +49,12 @@ _HOMES = {
     "Settings": "settings",
     "decompose": "nmd.modes",
     "load": "result",
-    "process_ibi": "pipeline",
-    "process_ppg": "pipeline",
-    "read_ibi": "pipeline",
+    "process_ibi": "processing",
+    "process_ppg": "processing",
+    "read_ibi": "processing",
     "write_report": "report.write",
-    "process_trace": "pipeline",
-    "process_video": "pipeline",
+    "process_trace": "processing",
+    "process_video": "processing",
 }
 
 

@@ -5,8 +5,8 @@ import hrvkit
 
 # A module may import, when it loads, only from those before it.
 ORDER = ["version", "errors", "arrays", "settings", "extras", "video", "nmd", "pulse", "beats"]
-ORDER += ["hrv", "methods", "quality", "formats", "result", "pipeline", "simulate", "report"]
-ORDER += ["evaluation", "neural", "batch", "live", "cli"]
+ORDER += ["hrv", "methods", "quality", "formats", "result", "pipeline", "processing"]
+ORDER += ["simulate", "report", "evaluation", "neural", "batch", "live", "cli"]
 PACKAGE = Path(hrvkit.__file__).parent
 
 

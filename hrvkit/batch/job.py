@@ -8,11 +8,11 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from hrvkit import pipeline
 from hrvkit.errors import HrvkitError, InputError
 from hrvkit.formats import folder as files
 from hrvkit.formats.fingerprint import fingerprint
 from hrvkit.formats.kind import input_kind
+from hrvkit.processing import PROCESSORS
 from hrvkit.version import VERSION
 
 
@@ -59,7 +59,7 @@ def run_job(job: Job) -> str | None:
     if job.version != VERSION:
         return f"the worker has hrvkit {VERSION}, not {job.version}; install one version on all"
     try:
-        process = getattr(pipeline, f"process_{input_kind(job.source)}")
+        process = PROCESSORS[input_kind(job.source)]
         key, known = job.key(), inspect.signature(process).parameters
         result = process(job.source, **{n: v for n, v in job.options.items() if n in known})
         replace(result, input={**result.input, "batch_key": key}).save(

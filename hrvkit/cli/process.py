@@ -83,9 +83,9 @@ def _run(
     quiet: bool,
     **chosen: Any,
 ) -> int:
-    from hrvkit import pipeline
     from hrvkit.cli import printing
     from hrvkit.formats.folder import check_destination
+    from hrvkit.processing import PROCESSORS
 
     arguments = options.arguments(chosen)
     out = out or Path("stdin-hrvkit" if str(source) == "-" else f"{source.resolve().stem}-hrvkit")
@@ -93,7 +93,7 @@ def _run(
     with printing.progress_bar("Measuring", quiet) as progress:
         if kind == "video":
             arguments["progress"] = progress
-        result = getattr(pipeline, f"process_{kind}")(source, **arguments)
+        result = PROCESSORS[kind](source, **arguments)
         result.save(out, report=not no_report)
     printing.show(result, out, as_json=as_json, quiet=quiet)
     return options.exit_code(result.quality["status"])

@@ -53,6 +53,11 @@ def score(result: Result, reference: IBISeries | None, lag_s: float) -> Row:
             value, true = row[name], truth[name].value
             row[f"reference_{name}"] = true
             row[f"{short}_error_{unit}"] = None if value is None or true is None else value - true
+        rmssd, true = result.metrics["rmssd_ms"], truth["rmssd_ms"].value
+        row |= {"rmssd_inside": None, "rmssd_width_ms": None}
+        if rmssd.low is not None and rmssd.high is not None and true is not None:
+            row["rmssd_inside"] = rmssd.low <= true <= rmssd.high
+            row["rmssd_width_ms"] = rmssd.high - rmssd.low
         own_ms, true_ms = paired_ms(result.ibi, reference, lag_s)
         normal_ms = reference.ibi_ms[reference.kept].sum()
         row["ibi_mae_ms"] = float(abs(own_ms - true_ms).mean()) if len(own_ms) else None
@@ -86,4 +91,6 @@ def summarise(rows: Sequence[Row]) -> Row:
         "hrv_refused": sum(row.get("rmssd_ms") is None for row in rows),
         "sdnn_mae_ms": mean_size("sdnn_error_ms"),
         "rmssd_mae_ms": mean_size("rmssd_error_ms"),
+        "rmssd_inside": mean_size("rmssd_inside"),
+        "rmssd_width_ms": mean_size("rmssd_width_ms"),
     }

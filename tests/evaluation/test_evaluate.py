@@ -93,7 +93,9 @@ def test_clocks_are_aligned():
 def test_summary_by_hand():
     pairs = [(61, 60), (77, 80), (102, 100)]
     rows = [{"mean_hr_bpm": a, "reference_mean_hr_bpm": b, "hr_error_bpm": a - b} for a, b in pairs]
+    rows = [row | {"rmssd_inside": x} for row, x in zip(rows, [True, False, None], strict=True)]
     found = summarise([*rows, {"mean_hr_bpm": None}])
     assert (found["hr_refused"], found["hr_mae_bpm"], found["hr_mae_sd_bpm"]) == (1, 2, 1)
     assert found["hr_rmse_bpm"] == pytest.approx((14 / 3) ** 0.5)
+    assert found["rmssd_inside"] == 0.5
     assert found["hr_r"] == pytest.approx(820 / (854 * 800) ** 0.5)
