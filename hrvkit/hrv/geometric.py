@@ -10,6 +10,7 @@ from hrvkit.hrv.tachogram import detrended
 BIN_MS = 1000 / 128
 _STRESS_BIN_MS, _STRESS_LAMBDA = 50.0, 500.0
 _MAX_BINS = 1000
+_ROUNDING_MS = 0.5
 
 
 def histogram(nn_ms: Array, bin_ms: float) -> tuple[Array, Array]:
@@ -24,10 +25,12 @@ def triangle(normal: NormalIntervals) -> Values:
     if np.ptp(normal.nn_ms) > _MAX_BINS * BIN_MS:
         reason = "The intervals range over many seconds; clean them first."
         return {"triangular_index": reason, "tinn_ms": reason}
-    counts = histogram(normal.nn_ms, BIN_MS)[1]
+    tallest = histogram(normal.nn_ms, BIN_MS)[1].max()
+    # Rounded to whole ms, a 128 Hz clock falls either side of the edges and leaves a comb.
+    counts = histogram(normal.nn_ms + _ROUNDING_MS, BIN_MS)[1]
     top = int(counts.argmax())
     bins = _best_flank(counts[top:]) + _best_flank(counts[top::-1])
-    return {"triangular_index": len(normal.nn_ms) / counts[top], "tinn_ms": bins * BIN_MS}
+    return {"triangular_index": len(normal.nn_ms) / tallest, "tinn_ms": bins * BIN_MS}
 
 
 def _best_flank(counts: Array) -> int:

@@ -100,6 +100,11 @@ def test_a_triangular_histogram():
     assert found["tinn_ms"] == pytest.approx(20 * 1000 / 128)
 
 
+def test_rounding_a_128_hz_clock_leaves_tinn_alone():
+    exact_ms = np.random.default_rng(0).normal(100, 8, 600).round() * 1000 / 128
+    assert values(from_ms(exact_ms.round()))["tinn_ms"] == values(from_ms(exact_ms))["tinn_ms"]
+
+
 def test_entropies_equal_the_pairwise_definition():
     ibi_ms = np.random.default_rng(0).normal(800, 40, 300).round()
     shares, logs = [], []
