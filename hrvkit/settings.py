@@ -56,11 +56,6 @@ class Settings:
     hf_low_hz: float = 0.15
     hf_high_hz: float = 0.4
 
-    @classmethod
-    def among(cls, values: Mapping[str, Any]) -> "Settings":
-        """The settings among other things, as in `Result.settings`."""
-        return cls(**{f.name: values[f.name] for f in fields(cls) if f.name in values})
-
     def __post_init__(self) -> None:
         check_limits(self, _LIMITS)
         check_choice("spectrum", self.spectrum, SPECTRA)
@@ -69,6 +64,11 @@ class Settings:
         for lower, upper in _ORDERED:
             if getattr(self, lower) >= getattr(self, upper):
                 raise InputError(f"{lower} must be below {upper}; change one of them")
+
+
+def settings_among(values: Mapping[str, Any]) -> Settings:
+    """The settings among other things, as in `Result.settings`."""
+    return Settings(**{f.name: values[f.name] for f in fields(Settings) if f.name in values})
 
 
 def check_choice(name: str, value: object, choices: Collection[str]) -> None:

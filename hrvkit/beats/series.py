@@ -108,16 +108,9 @@ class IBISeries:
         span = f", {self.t_s[0]:.1f}-{self.t_s[-1]:.1f} s" if len(self) else ""
         return f"IBISeries({len(self)} intervals, {self.kept.sum()} kept{span})"
 
-    def rows_between(self, start_s: float, end_s: float) -> slice:
-        """The rows of the intervals that lie wholly within the span."""
-        first = int(np.searchsorted(self.t_s, start_s, "right"))
-        if first < len(self) and self.t_s[first] - self.ibi_ms[first] / 1000 < start_s - 1e-6:
-            first += 1
-        return slice(first, max(first, int(np.searchsorted(self.t_s, end_s + 1e-6))))
-
     def between(self, start_s: float, end_s: float) -> "IBISeries":
         """The intervals that lie wholly within the span, on the same clock."""
-        return self[self.rows_between(start_s, end_s)]
+        return self[rows_between(self, start_s, end_s)]
 
     def rejecting(self, mask: ArrayLike, reason: str) -> "IBISeries":
         """A copy that rejects the masked intervals. An earlier reason stands."""
@@ -158,6 +151,15 @@ class IBISeries:
         found = measure_segments(self, segments or {}, every_s, settings or Settings())
         header, rows = segment_table(found)
         return pd.DataFrame(rows, columns=header).fillna(np.nan).infer_objects()
+
+
+def rows_between(series: IBISeries, start_s: float, end_s: float) -> slice:
+    """The rows of the intervals that lie wholly within the span."""
+    t_s = series.t_s
+    first = int(np.searchsorted(t_s, start_s, "right"))
+    if first < len(t_s) and t_s[first] - series.ibi_ms[first] / 1000 < start_s - 1e-6:
+        first += 1
+    return slice(first, max(first, int(np.searchsorted(t_s, end_s + 1e-6))))
 
 
 def _numbers(values: ArrayLike, what: str) -> Array:

@@ -7,7 +7,7 @@ from statistics import median  # ten times quicker than NumPy's on a dozen value
 import numpy as np
 
 from hrvkit.arrays import Array
-from hrvkit.beats.series import IBISeries
+from hrvkit.beats.series import IBISeries, rows_between
 from hrvkit.settings import Settings
 
 FAR_FROM_MEDIAN, WINDOW_DROPPED = "far from median", "window dropped"
@@ -68,7 +68,7 @@ def judge(
         if own is not None:
             ibi_ms, usable = own[index], None
         else:
-            rows = series.rows_between(start_s, start_s + settings.window_s)
+            rows = rows_between(series, start_s, start_s + settings.window_s)
             ibi_ms, usable = series.ibi_ms[rows], series.kept[rows]
             if ibi_ms.sum() < _MIN_FILLED * 1000 * settings.window_s:
                 ibi_ms, usable = ibi_ms[:0], usable[:0]

@@ -8,7 +8,7 @@ from typing import Any
 import click
 
 from hrvkit.methods.registry import DEFAULT_METHOD, METHODS, STAGES
-from hrvkit.settings import CLEANERS, SPECTRA, UNITS, Settings, check_choice
+from hrvkit.settings import CLEANERS, SPECTRA, UNITS, Settings, check_choice, settings_among
 
 SOME_FAILED, BAD_INPUT, NO_USABLE_PULSE, INTERRUPTED = 1, 2, 3, 130
 PATH = click.Path(path_type=Path, readable=False)
@@ -171,4 +171,4 @@ def arguments(options: dict[str, Any]) -> dict[str, Any]:
         for name, hz in zip(_BAND_EDGES[band.lower()], span_hz, strict=True):
             if edges.setdefault(name, hz) != hz:
                 raise click.UsageError("Neighbouring bands must share their edge.")
-    return chosen | {"settings": Settings.among(changes | edges)}
+    return chosen | {"settings": settings_among(changes | edges)}

@@ -13,7 +13,7 @@ from hrvkit.evaluation.scoring import COMPARED, Row
 from hrvkit.report.document import Block, Document, Grid, Heading, Picture, Text
 from hrvkit.report.drawing import BLUE, GREY, RED, nothing
 from hrvkit.result import Result
-from hrvkit.settings import Settings
+from hrvkit.settings import settings_among
 
 SUMMARY_COLUMNS = {
     "method": "Method",
@@ -60,7 +60,7 @@ def grid(rows: Sequence[Row], columns: Mapping[str, str] = _RESULT_COLUMNS) -> G
 def rates_picture(results: Sequence[Result], reference: IBISeries | None, lag_s: float) -> Picture:
     """Each method's heart rate over time, beside the reference or else the first method's."""
     windows = max((result.windows for result in results), key=len)
-    starts_s, settings = np.array([w.start_s for w in windows]), Settings.among(results[0].settings)
+    starts_s, settings = np.array([w.start_s for w in windows]), settings_among(results[0].settings)
     guide = (
         results[0].windows if reference is None else judge(reference, starts_s + lag_s, settings)[1]
     )

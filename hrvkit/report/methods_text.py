@@ -8,7 +8,7 @@ from hrvkit.hrv.spectrum import estimate_spectrum
 from hrvkit.methods.registry import STAGES
 from hrvkit.report.wording import UNIT_TEXT
 from hrvkit.result import Result
-from hrvkit.settings import Settings
+from hrvkit.settings import Settings, settings_among
 
 _TIMING = (
     "Beats were timed by matching the recording's own pulse shape. Timing noise was estimated from "
@@ -32,7 +32,7 @@ _SPECTRA = {
 
 def methods_paragraph(result: Result) -> str:
     """The whole analysis, in the past tense."""
-    settings = Settings.among(result.settings)
+    settings = settings_among(result.settings)
     source = _intervals if result.input["kind"] == "ibi" else _pulse
     sentences = [
         f"The recording was analysed with hrvkit {result.version}.",

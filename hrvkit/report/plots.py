@@ -23,7 +23,7 @@ from hrvkit.report.drawing import (
     time_axis,
 )
 from hrvkit.result import Result
-from hrvkit.settings import Settings
+from hrvkit.settings import Settings, settings_among
 
 __all__ = ["heart_rate", "histogram", "poincare", "pulse", "quality", "spectrum", "tachogram"]
 
@@ -146,7 +146,7 @@ def spectrum(
     """The power spectrum of the kept intervals, with its bands."""
     ax, normal = new_axes(ax), NormalIntervals.of(_series(source))
     if settings is None:
-        settings = Settings.among(source.settings) if isinstance(source, Result) else Settings()
+        settings = settings_among(source.settings) if isinstance(source, Result) else Settings()
     if len(normal.nn_ms) and settings.hrv_detrend_lambda:
         normal = detrended(normal, settings.hrv_detrend_lambda)
     found = estimate_spectrum(normal, settings) if len(normal.nn_ms) else ""

@@ -14,7 +14,7 @@ from hrvkit.pulse.smoothing import FILTER_FUNCTIONS
 from hrvkit.pulse.spectrum import power_in_band
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.report.drawing import BLUE, GREY, RED, nothing
-from hrvkit.settings import Settings
+from hrvkit.settings import settings_among
 from hrvkit.video.trace import ColorTrace
 
 _CHANNELS, _COMPONENTS = ("#c8402f", "#23815a", "#1f6aa5"), ("#6b4fa0", "#c78a00", GREY)
@@ -25,7 +25,7 @@ def draw_pca_stages(
 ) -> None:
     """Rerun the recipe on the window at `start_s`, and draw what each step makes of it."""
     settings, recipe = (
-        Settings.among(used),
+        settings_among(used),
         find_recipe(PCA, **{s: used[s] for s in ("region", "filter", "rectify")}),
     )
     parts = even_colours(trace.between(start_s, start_s + settings.window_s), recipe, settings)
