@@ -27,6 +27,6 @@ with tempfile.TemporaryDirectory() as scratch:
     flags = ["--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
     flags += ["--disable-background-networking", "--disable-component-update", "--hide-scrollbars"]
     flags += ["--no-sandbox"] * (hasattr(os, "geteuid") and os.geteuid() == 0)
-    flags += [f"--user-data-dir={scratch}/profile", "--window-size=1000,1110"]
+    flags += [f"--user-data-dir={scratch}/profile", "--window-size=1000,978"]
     page, picture = (HERE / "example.html").as_uri(), f"--screenshot={HERE / 'example.png'}"
     subprocess.run([browser, *flags, picture, page], check=True, capture_output=True)
