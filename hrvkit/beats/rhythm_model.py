@@ -16,7 +16,7 @@ DRAWS = 256
 MIN_INTERVALS = 5
 # Neighbouring beats share a little of their error, as measured on compressed video.
 NOISE_CORRELATION = 0.1
-_WALKERS, _STEPS, _EXACT_MODELS = 128, 90, 32
+_WALKERS, _STEPS, _EXACT_MODELS = 128, 90, 64
 _FREQUENCIES = 128
 
 # Mean and spread of each parameter's normal prior. The first is the overall size, whose prior is
@@ -27,7 +27,7 @@ PRIOR = np.array(
         [-1.2, 0.7],  # drift
         [-0.7, 0.55],  # blood-pressure waves
         [-0.2, 0.55],  # breathing
-        [-0.4, 0.5],  # jitter
+        [-0.3, 0.5],  # jitter
         [np.log(0.26), 0.3],  # breathing rate, Hz
         [np.log(0.04), 0.5],  # its spread, Hz
         [0.0, 0.2],  # error of the stated noise variance
@@ -65,7 +65,9 @@ def infer(t_s: Array, raw_ms: Array, beat_sd_ms: Array, adjacent: Array) -> Post
     centred = raw_ms - np.average(raw_ms, weights=1 / np.diag(noise))
     spectra = _Spectra(period_s, int(lags.max()))
     walkers = _sample(spectra, *_diagonalise(centred, noise, place, lags, spectra), rng)
-    walkers = walkers[np.argsort(walkers[:, 0])][:: _WALKERS // _EXACT_MODELS][:_EXACT_MODELS]
+    stride = _WALKERS // _EXACT_MODELS
+    # The middle of each stride, or the most variable models would be left out.
+    walkers = walkers[np.argsort(walkers[:, 0])][stride // 2 :: stride]
 
     draws, pulls = [], []
     noise_root = np.linalg.cholesky(noise)

@@ -11,7 +11,9 @@ from hrvkit.hrv.normal import NormalIntervals
 
 _CHUNK = 260
 # What the beat model leaves out: the pulse's shape changes a little from beat to beat.
-_MODEL_ERROR = 0.04
+_MODEL_ERROR = 0.05
+# The more of a series is noise, the more its correction leans on the assumed spectra.
+_SPECTRUM_ERROR = 0.12
 _CLOCK_ERROR = 0.0006  # of a consumer camera
 # A missed or extra beat becomes a real risk as timing noise grows to this share of an interval.
 _SLIP_FROM, _SLIP_RATE = 0.04, 0.3
@@ -49,7 +51,7 @@ def _even_normal(rng: np.random.Generator) -> Array:
 
 
 def _unseen_error(normal: NormalIntervals, beat_sd_ms: Array) -> tuple[float, float]:
-    """The standard error of the mean in ms, and of the spread as a share, from missed beats."""
+    """The standard error of the mean in ms, and of the spread as a share, beyond the model."""
     mean_ms, span_s = float(normal.nn_ms.mean()), normal.span_s
     holes_s = (np.diff(normal.t_s) - normal.nn_ms[1:] / 1000)[~normal.follows[1:]].clip(0)
     holes_s = np.r_[holes_s, mean_ms / 1000, mean_ms / 1000]  # a beat may be lost at either end
@@ -58,4 +60,6 @@ def _unseen_error(normal: NormalIntervals, beat_sd_ms: Array) -> tuple[float, fl
     level_sd_ms = math.hypot(
         unseen * normal.nn_ms.std(), mean_ms * slips**0.5 / len(beat_sd_ms), mean_ms * _CLOCK_ERROR
     )
-    return level_sd_ms, math.hypot(_MODEL_ERROR, 0.6 * unseen)
+    noise_ms2 = 6 * np.mean(beat_sd_ms**2)
+    noise_share = noise_ms2 / (noise_ms2 + np.mean(np.diff(normal.nn_ms) ** 2) + 1e-12)
+    return level_sd_ms, math.hypot(_MODEL_ERROR, _SPECTRUM_ERROR * noise_share, 0.6 * unseen)

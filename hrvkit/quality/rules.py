@@ -22,7 +22,9 @@ Metrics = dict[str, Estimate]
 MIN_RATE_S, MIN_HRV_S = 6.0, 20.0
 MIN_BEAT_SNR = 2.0
 # The RMSSD interval may be this wide, or this share of the value if that is more.
-MAX_WIDTH_MS, MAX_WIDTH_SHARE = 35.0, 0.9
+MAX_WIDTH_MS, MAX_WIDTH_SHARE = 40.0, 1.0
+# An interval that reaches from nearly nothing to a normal value is only an upper bound.
+MAX_RATIO, _SMALL_MS = 8.0, 10.0
 MIN_RIDGE_EVIDENCE = 0.6
 _DISAGREE_BPM = 5.0
 _MACHINE_SDNN_MS = 2.0
@@ -55,6 +57,7 @@ def hrv_too_uncertain(fused: Measurement, metrics: Metrics) -> str | None:
     if kept_s < MIN_HRV_S or rmssd.value is None or rmssd.low is None or rmssd.high is None:
         return f"Only {kept_s:.0f} s of clean beats were found, and HRV needs {MIN_HRV_S:.0f} s."
     too_wide = rmssd.high - rmssd.low > max(MAX_WIDTH_MS, MAX_WIDTH_SHARE * rmssd.value)
+    too_wide |= rmssd.high > max(_SMALL_MS, MAX_RATIO * rmssd.low)
     if too_wide or (fused.evidence and fused.evidence.beat_snr < MIN_BEAT_SNR):
         noise_ms = np.median(fused.ibi.raw_beat_sd_ms[fused.ibi.kept])
         return f"Each beat can be timed only to about {noise_ms:.0f} ms, too coarse for HRV."
@@ -74,14 +77,11 @@ def method_lost_pulse(found: Measurement, flicker_hz: tuple[float, ...]) -> str 
 
 def method_too_noisy(metrics: Metrics, fused: Metrics) -> str | None:
     """The method's own timing noise, or its filter's smoothing, has taken over its RMSSD."""
-    rmssd_ms, least_ms, most_ms = (
-        metrics["rmssd_ms"].value,
-        fused["rmssd_ms"].low,
-        fused["rmssd_ms"].high,
-    )
-    if rmssd_ms is None or least_ms is None or most_ms is None:
+    rmssd_ms, fused_ms = metrics["rmssd_ms"].value, fused["rmssd_ms"].value
+    least_ms = fused["rmssd_ms"].low
+    if rmssd_ms is None or fused_ms is None or least_ms is None:
         return "This method gave too few successive beats for HRV; use --method fusion."
-    if rmssd_ms > 1.3 * most_ms + 10:
+    if rmssd_ms > 1.3 * fused_ms + 15:
         return "This method's timing noise swamps the heart's variability; use --method fusion."
     if rmssd_ms < 0.85 * least_ms - 2:
         return "This method smooths the heart's variability away; use --method fusion."

@@ -3,7 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hrvkit import Estimate
+from hrvkit.methods.measurement import Measurement
 from hrvkit.quality.advice import advice
+from hrvkit.quality.rules import hrv_too_uncertain, method_too_noisy
 from hrvkit.video.regions import POSE_NAMES
 from hrvkit.video.trace import ColorTrace
 from tests.support import make_trace, measure, rate
@@ -58,3 +61,21 @@ def test_advice_names_what_to_change():
     text = advice(ColorTrace(t_s, ("cell00",), rgb, POSE_NAMES, pose), {"bits_per_pixel": 0.02})
     for word in ("add light", "movement", "face size", "Compression", "frame rate", "a minute"):
         assert word in text
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "withheld"), [(0.9, 18, True), (9, 26, False), (0.5, 6, False)]
+)
+def test_a_mere_upper_bound_is_not_a_value(low, high, withheld):
+    found = Measurement(None, make_trace()[1], ())
+    reason = hrv_too_uncertain(
+        replace(found, ibi=replace(found.ibi, raw_beat_sd_ms=np.full(len(found.ibi), 30.0))),
+        {"rmssd_ms": Estimate((low * high) ** 0.5, low, high)},
+    )
+    assert bool(reason) == withheld
+
+
+def test_a_wide_interval_does_not_excuse_a_noisy_method():
+    fused = {"rmssd_ms": Estimate(33, 24, 55)}
+    assert "swamps" in method_too_noisy({"rmssd_ms": Estimate(73)}, fused)
+    assert method_too_noisy({"rmssd_ms": Estimate(45)}, fused) is None
