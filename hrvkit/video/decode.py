@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import av
 import av.container
@@ -17,6 +18,8 @@ _WITHOUT_CLOCK = {"h264", "hevc", "mjpeg"}
 # Up to this size one thread decodes faster than the face is tracked, and more only add overhead.
 _ONE_THREAD_PIXELS = 800 * 600
 _CLOCK_RESET_S = 1.0
+# Cameras write tags that are not UTF-8. Before version 19, PyAV must be told to bear with them.
+_ANY_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__[:3] == "18." else {}
 
 
 def check_duration(duration_s: float) -> None:
@@ -77,9 +80,7 @@ class VideoFile:
     def _open(self) -> av.container.InputContainer:
         options = {"protocol_whitelist": "file", "format_whitelist": _CONTAINERS}
         try:
-            return av.open(
-                f"file:{self._path.resolve()}", container_options=options, metadata_errors="ignore"
-            )
+            return av.open(f"file:{self._path.resolve()}", container_options=options, **_ANY_TAGS)
         except av.FFmpegError as error:
             with self._path.open("rb") as file:
                 is_mp4 = file.read(8)[4:] == b"ftyp"

@@ -164,3 +164,10 @@ def test_limits(tmp_path):
 def test_start_and_end_keep_the_clock(video):
     t_s = hrvkit.process_video(video, start_s=1, end_s=4).trace.t_s
     assert (t_s[0], t_s[-1]) == (1, 4)
+
+
+def test_tags_that_are_not_utf8_do_no_harm(video, tmp_path):
+    path, data = tmp_path / "tagged.mp4", video.read_bytes()
+    assert b"Lavf" in data and b"VideoHandler" in data
+    path.write_bytes(data.replace(b"Lavf", b"\xe9\xff\xe8f").replace(b"VideoHa", b"Vid\xe9oHa"))
+    assert hrvkit.process_video(path).ibi == hrvkit.process_video(video).ibi
