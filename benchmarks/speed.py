@@ -31,7 +31,7 @@ def render(path: Path, width_px: int, height_px: int, options: dict[str, str]) -
     film = Film(Scene(duration_s=LOOP_S, width_px=width_px, height_px=height_px, noise_levels=3))
     with av.open(str(path), "w") as container:
         stream = container.add_stream("libx264", 30, options={"preset": "veryfast"} | options)
-        stream.width, stream.height = width_px, height_px
+        stream.codec_context.width, stream.codec_context.height = width_px, height_px
         for image in film.frames():
             container.mux(stream.encode(av.VideoFrame.from_ndarray(image, format="rgb24")))
         container.mux(stream.encode())

@@ -48,8 +48,9 @@ def encode(path, t_s, frames, codec="libx264", pixels="yuv420p", rotation=0, mux
     tick = Fraction(1, 15 if path.suffix == ".avi" else 1000)
     with av.open(str(path), "w", container_options=muxer or {}) as container:
         stream = container.add_stream(codec, 25, options=quality.get(codec, {}) | options)
-        stream.height, stream.width = frames[0].shape[:2]
-        stream.pix_fmt, stream.time_base, stream.codec_context.time_base = pixels, tick, tick
+        context = stream.codec_context
+        context.height, context.width = frames[0].shape[:2]
+        context.pix_fmt, stream.time_base, context.time_base = pixels, tick, tick
         if rotation:
             stream.set_display_rotation(rotation)
         for now_s, image in zip(t_s, frames, strict=True):

@@ -48,7 +48,7 @@ def write_simulation(
         options = {"crf": str(scene.crf), "preset": "veryfast", "threads": "1"}
         rate = Fraction(scene.fps).limit_denominator(1001)
         stream = container.add_stream("libx264", rate, options=options)
-        stream.width, stream.height = scene.width_px, scene.height_px
+        stream.codec_context.width, stream.codec_context.height = scene.width_px, scene.height_px
         for t_s, image in zip(film.t_s, film.frames(), strict=True):
             container.mux(stream.encode(av.VideoFrame.from_ndarray(image, format="rgb24")))
             if progress:

@@ -43,7 +43,7 @@ class VideoFile:
         self._damaged = 0
         with self._open() as container:
             stream = self._stream(container)
-            check_size(stream.width, stream.height)
+            check_size(stream.codec_context.width, stream.codec_context.height)
             self.facts: dict[str, object] = {"codec": stream.codec_context.name}
             self._header_s = _header_duration_s(container, stream)
             has_clock = container.format.name not in _WITHOUT_CLOCK
@@ -117,7 +117,8 @@ class VideoFile:
     def _packets(
         self, container: av.container.InputContainer, stream: av.VideoStream
     ) -> Iterator[av.Packet | None]:
-        sizes, count, pixels = 0, 0, max(1, stream.width * stream.height)
+        codec = stream.codec_context
+        sizes, count, pixels = 0, 0, max(1, codec.width * codec.height)
         try:
             for packet in container.demux(stream):
                 self._damaged += packet.is_corrupt
@@ -130,10 +131,9 @@ class VideoFile:
 
     def _pictures(self, container: av.container.InputContainer) -> Iterator[av.VideoFrame]:
         stream = self._stream(container)
-        stream.thread_type = "AUTO"
-        stream.thread_count = (
-            1 if stream.width * stream.height <= _ONE_THREAD_PIXELS else _threads()
-        )
+        codec = stream.codec_context
+        codec.thread_type = "AUTO"
+        codec.thread_count = 1 if codec.width * codec.height <= _ONE_THREAD_PIXELS else _threads()
         for packet in self._packets(container, stream):
             try:
                 pictures = stream.decode(packet)
