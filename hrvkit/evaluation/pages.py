@@ -50,7 +50,7 @@ def grid(rows: Sequence[Row], columns: Mapping[str, str] = _RESULT_COLUMNS) -> G
 
     def text(name: str, value: object) -> str:
         if isinstance(value, float):
-            return f"{value:.2f}" if name in ("hr_r", "coverage") else f"{value:.1f}"
+            return f"{value:z.2f}" if name in ("hr_r", "coverage") else f"{value:z.1f}"
         return "-" if value is None else str(value)
 
     names = [name for name in columns if any(name in row for row in rows)]

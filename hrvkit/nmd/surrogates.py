@@ -7,6 +7,9 @@ from hrvkit.nmd.transform import Component, Hills, Transform, dominant_ridges
 
 _PHASE_SURROGATES, _SHIFT_SURROGATES, _LEVEL = 40, 100, 0.95
 _MIN_CONSISTENCY = 0.25
+# A strictly periodic signal is its own surrogate, so both tests need another way to pass it.
+_LINE_OVER_MEDIAN, _LINE_BINS = 100.0, 15
+_LOCKED_CONSISTENCY, _LOCKED_SIZE = 0.8, 0.02
 _BATCH_VALUES = 4_000_000
 
 
@@ -35,7 +38,17 @@ def is_not_noise(
     signals = np.vstack([signal, np.fft.irfft(spectrum * turns, len(signal))])
     component, *copies = dominant_components(signals, transform, bins)
     more_orderly = np.array([_disorder(copy) for copy in copies]) > _disorder(component)
-    return bool(more_orderly.mean(axis=0).max() >= _LEVEL)
+    place = round(float(np.median(component.hz)) * len(signal) / transform.rate_hz)
+    return bool(more_orderly.mean(axis=0).max() >= _LEVEL) or _is_line(signal, place)
+
+
+def _is_line(signal: Array, place: int) -> bool:
+    """Whether this bin of the spectrum towers over those on both sides of it."""
+    power = abs(np.fft.rfft(signal * np.hanning(len(signal)))) ** 2
+    sides = power[max(0, place - _LINE_BINS) : place], power[place + 1 : place + 1 + _LINE_BINS]
+    if min(map(len, sides)) < 5:
+        return False
+    return bool(power[place] > _LINE_OVER_MEDIAN * max(map(np.median, sides)))
 
 
 def _disorder(component: Component) -> Array:
@@ -69,11 +82,15 @@ def related_component(
         pair = (own, other) if multiple > 1 else (other, own)
         return consistency(*pair, round(max(multiple, 1 / multiple)))
 
-    if room < 4 or score(0, 0, count) < _MIN_CONSISTENCY:
+    if room < 4 or (whole := score(0, 0, count)) < _MIN_CONSISTENCY:
         return None
+    found = hills.along(bins)
+    size = np.median(abs(found.analytic)) / (np.median(abs(known.analytic)) + 1e-300)
+    if whole >= _LOCKED_CONSISTENCY and size >= _LOCKED_SIZE:
+        return found
     # Shifts under two window widths leave the two overlapping, and would not be surrogates.
     shifts = np.rint(np.linspace(min(3, room), room, _SHIFT_SURROGATES // 2)).astype(int)
     starts = [((room - by) // 2, (room - by) // 2 + by) for by in shifts.tolist()]
     shifted = [score(*pair, length) for a, b in starts for pair in ((a, b), (b, a))]
     passes = np.mean(np.array(shifted) < score(room // 2, room // 2, length)) >= _LEVEL
-    return hills.along(bins) if passes else None
+    return found if passes else None

@@ -34,6 +34,15 @@ def test_a_mode_whose_second_harmonic_is_its_strongest():
     assert np.array_equal(mode.signal, again.signal)
 
 
+@pytest.mark.parametrize("noise", [0, 0.3])
+def test_a_strictly_periodic_wave_is_one_mode(noise):
+    t_s = np.arange(1800) / 30
+    wave = np.cos(2 * np.pi * t_s) + 0.5 * np.cos(4 * np.pi * t_s + 1)
+    mode = hrvkit.decompose(wave + np.random.default_rng(0).normal(0, noise, len(t_s)), 30)[0]
+    assert mode.harmonics[:2] == (1, 2)
+    assert misfit(mode, wave) < 0.15
+
+
 def test_noise_seldom_has_a_mode():
     signals = np.random.default_rng(0).normal(size=(10, 400))
     assert sum(bool(hrvkit.decompose(signal, 20, max_modes=1)) for signal in signals) <= 3
