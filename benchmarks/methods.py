@@ -9,9 +9,10 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
-from hrvkit.simulate.people import write_people
+from hrvkit.simulate.people import varied_people, write_people
 from hrvkit.simulate.scene import MOTIONS, Scene
 
 PEOPLE = [(64, 55, 0.1), (78, 35, 0.4), (95, 20, 0.7)]  # heart rate, RMSSD, skin tone
@@ -40,6 +41,11 @@ def evaluate(dataset: Path, out: Path) -> dict[tuple[str, str], dict[str, str]]:
         return {(row["method"], row["condition"]): row for row in csv.DictReader(file)}
 
 
+def simulate(folder: Path, people: dict[str, Scene]) -> dict[tuple[str, str], dict[str, str]]:
+    write_people(folder / "people", people, None)
+    return evaluate(folder / "people", folder / "evaluation")
+
+
 def cell(row: dict[str, str] | None, error: str, refused: str | None) -> str:
     if row is None:
         return "n/a"
@@ -55,11 +61,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         work = args.keep or Path(scratch)
         real = pool.map(lambda n: evaluate(args.data / n, work / n), ["video", "trace"])
-        write_people(work / "people", scenes(), None)
-        simulated = evaluate(work / "people", work / "simulated")
-        video, trace = real
+        # The networks were trained on seed 0.
+        others = {name: replace(s, duration_s=30) for name, s in varied_people(20, 1).items()}
+        drawn = pool.map(simulate, [work / "conditions", work / "varied"], [scenes(), others])
+        (video, trace), (simulated, varied) = real, drawn
     columns = {"real video": (video, "all"), "real traces": (trace, "all")}
     columns |= {motion.replace("-", " "): (simulated, motion) for motion in MOTIONS}
+    columns |= {"varied people": (varied, "all")}
     lines = [
         "# All methods",
         "",
