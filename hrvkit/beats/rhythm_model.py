@@ -160,7 +160,7 @@ def _sample(spectra: _Spectra, power: Array, response: Array, rng: np.random.Gen
 
     crowd = mean + np.where(np.isinf(spread), 0, spread) * rng.standard_normal((16 * _WALKERS, 8))
     crowd[:, 0] = rng.uniform(-1, 6, len(crowd))
-    scores = log_posterior(crowd)
+    scores = np.concatenate([log_posterior(part) for part in np.split(crowd, 16)])
     best = np.argsort(-scores)[:_WALKERS]
     walkers, scores = crowd[best], scores[best]
     for _ in range(_STEPS):

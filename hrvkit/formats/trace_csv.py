@@ -18,7 +18,7 @@ _POSE = re.compile(r"(head|pose|network)_.+|(yaw|pitch|roll)(_.+)?|" + KEYFRAME_
 _FPS_RANGE = (2.0, 500.0)
 # A table that starts later than this runs on a device's clock, not the recording's.
 _OWN_CLOCK_S = 600
-_CHUNK_ROWS = 500
+_CHUNK_ROWS = 100
 
 
 def colour_columns(table: Table) -> dict[str, dict[str, int]]:

@@ -49,6 +49,7 @@ def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
         channels = prepare_channels(trace.between(start_s, end_s).for_fitting(), settings.max_gap_s)
         if channels and channels.valid.sum() >= _MIN_SPAN_S * channels.rate_hz:
             spans.append(_measure(channels))
+        del channels  # or two spans would be in memory at once
     showing = _showing_pulse(spans)
     parts = [
         span.ibi if shown else span.ibi.rejecting(np.ones(len(span.ibi), bool), WEAK)

@@ -43,7 +43,7 @@ class Channels:
     @property
     def is_grey(self) -> bool:
         """Whether the three colours are one and the same signal."""
-        return bool(np.ptp(self.skin, axis=2).std() < 0.01 * self.skin.std())
+        return bool(np.ptp(self.skin, axis=2).std() < 0.01 * self.skin[..., 1].std())
 
     @property
     def nuisance(self) -> Array:

@@ -35,6 +35,7 @@ def first_guesses(channels: Channels) -> Array:
     """(samples, guesses) of the pulse by fixed recipes, which cannot invent one."""
     skin, likeness = _without_nuisance(channels), skin_likeness(channels.level)
     guesses = [(skin @ axis) @ _pooling(skin @ axis, likeness) for axis in _PROJECTIONS]
+    del skin  # the largest array of a run; `pooled_colour` makes its own
     colour = pooled_colour(channels)
     gram = colour.T @ colour
     gram += (3e-3 * np.trace(gram) + 1e-30) * np.eye(3)
@@ -60,7 +61,8 @@ def _without_nuisance(channels: Channels) -> Array:
     )
     gram = nuisance.T @ nuisance
     gram += np.diag(1e-3 * np.diag(gram) + count * too_small**2 + 1e-20)
-    return (skin - nuisance @ np.linalg.solve(gram, nuisance.T @ skin)).reshape(count, -1, 3)
+    explained = nuisance @ np.linalg.solve(gram, nuisance.T @ skin)
+    return np.subtract(skin, explained, out=explained).reshape(count, -1, 3)
 
 
 def _pooling(signals: Array, likeness: Array) -> Array:
