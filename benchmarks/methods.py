@@ -61,8 +61,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
         work = args.keep or Path(scratch)
         real = pool.map(lambda n: evaluate(args.data / n, work / n), ["video", "trace"])
-        # The networks were trained on seed 0.
-        others = {name: replace(s, duration_s=30) for name, s in varied_people(20, 1).items()}
+        # The networks were trained on seed 0, and their beat finding developed on seeds 1 to 4.
+        others = {name: replace(s, duration_s=30) for name, s in varied_people(20, 5).items()}
         drawn = pool.map(simulate, [work / "conditions", work / "varied"], [scenes(), others])
         (video, trace), (simulated, varied) = real, drawn
     columns = {"real video": (video, "all"), "real traces": (trace, "all")}

@@ -68,7 +68,7 @@ METHODS = {
         Recipe("pbv", "pbv:pbv"),
         Recipe("omit", "omit:omit", rate="welch"),
         *(
-            Recipe(name, region=None, rate="welch", rectify=None, needs_colour=False)
+            Recipe(name, region=None, rate="beats", rectify=None, needs_colour=False)
             for name in NETWORKS
         ),
     ]

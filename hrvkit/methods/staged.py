@@ -16,6 +16,7 @@ from hrvkit.methods.pca import pca
 from hrvkit.methods.registry import NETWORKS, PCA, Recipe
 from hrvkit.pulse.filters import standardise
 from hrvkit.pulse.rates import RATE_FUNCTIONS, welch
+from hrvkit.pulse.ridge import follow_ridge, fundamental, spectrogram
 from hrvkit.pulse.sampling import even_clock, stretches
 from hrvkit.pulse.smoothing import FILTER_FUNCTIONS, band_hz
 from hrvkit.pulse.waveform import Pulse
@@ -25,6 +26,7 @@ from hrvkit.video.trace import NETWORK_PREFIX, ColorTrace
 _MIN_STRETCH_S = 8.0
 # A heart does not keep one rate for longer, so longer stretches are read in parts.
 _MAX_SPECTRUM_S = 150.0
+_BELOW_RIDGE, _ABOVE_RIDGE = 0.7, 1.6
 
 
 def run_recipe(trace: ColorTrace, recipe: Recipe, settings: Settings) -> Measurement:
@@ -39,11 +41,16 @@ def run_recipe(trace: ColorTrace, recipe: Recipe, settings: Settings) -> Measure
 
 def _whole_stretches(trace: ColorTrace, recipe: Recipe, settings: Settings) -> Measurement:
     pulses, parts, smooth = [], [], FILTER_FUNCTIONS[recipe.filter or ""]
-    signals = _network_signals if recipe.method in NETWORKS else _colour_signals
+    is_network = recipe.method in NETWORKS
+    signals = _network_signals if is_network else _colour_signals
     for t_s, values in signals(trace, recipe, settings):
         pulse = Pulse(t_s, standardise(smooth(values, trace.fps, settings)))
-        peak_hz = welch(pulse.values, trace.fps, band_hz(trace.fps, settings))
         pulses.append(pulse)
+        if is_network:
+            # For the beats only: in a narrow band, noise too would be judged a clear pulse.
+            band = _own_band(t_s, values, trace.fps, settings)
+            pulse = Pulse(t_s, smooth(values, trace.fps, band))
+        peak_hz = welch(pulse.values, trace.fps, band_hz(trace.fps, settings))
         parts.append(IBISeries.from_beats(find_beats_s(pulse, peak_hz, settings)))
     starts_s = window_starts_s(trace.t_s[0], trace.t_s[-1], settings)
     return Measurement(Pulse.joined(pulses), *judge(IBISeries.joined(parts), starts_s, settings))
@@ -76,6 +83,24 @@ def _network_signals(
         t_s = even_clock(trace.t_s[rows[0]], trace.t_s[rows[-1]], trace.fps)
         if np.ptp(t_s) >= _MIN_STRETCH_S:
             yield t_s, resample(trace.t_s[rows], volume[rows], t_s)
+
+
+def _own_band(t_s: Array, values: Array, rate_hz: float, settings: Settings) -> Settings:
+    """The band narrowed to the rhythm in a network's output.
+
+    Summing the output lifts slow movement above a fast pulse, so the tallest peak will not do.
+    """
+    ridges_hz = []
+    for rows in np.array_split(np.arange(len(t_s)), int(np.ptp(t_s) / _MAX_SPECTRUM_S) + 1):
+        steps = np.gradient(values[rows])[:, None]
+        spectrum = spectrogram(steps, t_s[rows], np.ones(len(rows), bool), rate_hz)
+        ridges_hz.append(fundamental(spectrum, follow_ridge(spectrum)))
+    slow_hz, fast_hz = np.percentile(np.concatenate(ridges_hz), [2, 98])
+    low_hz = max(settings.band_low_hz, _BELOW_RIDGE * slow_hz)
+    high_hz = min(settings.band_high_hz, _ABOVE_RIDGE * fast_hz)
+    if low_hz >= high_hz:
+        return settings
+    return replace(settings, band_low_hz=low_hz, band_high_hz=high_hz)
 
 
 def _with_spectral_rate(

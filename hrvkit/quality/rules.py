@@ -76,7 +76,7 @@ def method_lost_pulse(found: Measurement, flicker_hz: tuple[float, ...]) -> str 
 
 
 def method_too_noisy(metrics: Metrics, fused: Metrics) -> str | None:
-    """The method's own timing noise, or its filter's smoothing, has taken over its RMSSD."""
+    """The method's timing noise, its filter's smoothing or a miscount has taken over its HRV."""
     rmssd_ms, fused_ms = metrics["rmssd_ms"].value, fused["rmssd_ms"].value
     least_ms = fused["rmssd_ms"].low
     if rmssd_ms is None or fused_ms is None or least_ms is None:
@@ -85,6 +85,9 @@ def method_too_noisy(metrics: Metrics, fused: Metrics) -> str | None:
         return "This method's timing noise swamps the heart's variability; use --method fusion."
     if rmssd_ms < 0.85 * least_ms - 2:
         return "This method smooths the heart's variability away; use --method fusion."
+    # A stretch counted at double the rate barely shows in successive differences.
+    if (metrics["sdnn_ms"].value or 0) > 1.3 * (fused["sdnn_ms"].value or np.inf) + 15:
+        return "This method miscounts the beats in part of the recording; use --method fusion."
     return None
 
 

@@ -10,6 +10,8 @@ from hrvkit.pulse.classic.pos import combine, plane, pos_global
 from hrvkit.pulse.overlap import spread_ratio
 from hrvkit.pulse.rates import fft, tracked
 from hrvkit.pulse.smoothing import FILTER_FUNCTIONS
+from hrvkit.simulate.heart import smooth_noise
+from hrvkit.video.trace import NETWORK_PREFIX
 from tests.support import make_trace, measure, rate
 
 CLASSICAL = [name for name in METHODS if name not in (*NETWORKS, "fusion", "pca")]
@@ -22,6 +24,16 @@ WORKED = np.array(
         [108.25617778, 109.97080000, 131.94168889],
     ]
 )
+
+
+@pytest.mark.parametrize("hr_bpm", [50, 150])
+def test_a_network_counts_the_pulse_and_not_the_sway_in_its_output(hr_bpm):
+    trace, truth = make_trace(hr_bpm=hr_bpm, rmssd_ms=15)
+    pulse = -trace.rgb[:, :, 1].mean(axis=1)
+    sway = smooth_noise(trace.t_s, np.random.default_rng(1), 0.1, hr_bpm / 120)
+    steps = np.gradient(pulse / pulse.std() + 3 * sway / sway.std())
+    trace = replace(trace, pose_names=(NETWORK_PREFIX + "tscan",), pose=steps[:, None])
+    assert rate(measure(trace, "tscan")) == pytest.approx(60_000 / truth.ibi_ms.mean(), abs=1)
 
 
 def test_the_worked_example_of_pos_global():

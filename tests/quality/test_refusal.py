@@ -76,6 +76,12 @@ def test_a_mere_upper_bound_is_not_a_value(low, high, withheld):
 
 
 def test_a_wide_interval_does_not_excuse_a_noisy_method():
-    fused = {"rmssd_ms": Estimate(33, 24, 55)}
-    assert "swamps" in method_too_noisy({"rmssd_ms": Estimate(73)}, fused)
-    assert method_too_noisy({"rmssd_ms": Estimate(45)}, fused) is None
+    fused = {"rmssd_ms": Estimate(33, 24, 55), "sdnn_ms": Estimate(30, 25, 36)}
+
+    def objection(rmssd_ms, sdnn_ms):
+        own = {"rmssd_ms": Estimate(rmssd_ms), "sdnn_ms": Estimate(sdnn_ms)}
+        return method_too_noisy(own, fused)
+
+    assert "swamps" in objection(73, 50)
+    assert "miscounts" in objection(40, 280)
+    assert objection(45, 40) is None
