@@ -14,7 +14,7 @@ from hrvkit.formats.text import read_text
 from hrvkit.video.trace import DECIMALS, KEYFRAME_AGE, UNNAMED_REGION, ColorTrace
 
 _COLOUR = re.compile(r"(?:(.+)_)?(r|g|b|red|green|blue)")
-_POSE = re.compile(r"(head|pose|network)_.+|(yaw|pitch|roll)(_.+)?|" + KEYFRAME_AGE)
+_POSE = re.compile(r"(head|pose|surround|network)_.+|(yaw|pitch|roll)(_.+)?|" + KEYFRAME_AGE)
 _FPS_RANGE = (2.0, 500.0)
 # A table that starts later than this runs on a device's clock, not the recording's.
 _OWN_CLOCK_S = 600

@@ -7,7 +7,7 @@ import numpy as np
 from hrvkit.arrays import Array, moving_mean, resample
 from hrvkit.pulse.filters import apply_gain, band_gain
 from hrvkit.pulse.sampling import bridge, even_clock, stretches
-from hrvkit.video.trace import KEYFRAME_AGE, ColorTrace
+from hrvkit.video.trace import KEYFRAME_AGE, SURROUND_PREFIX, ColorTrace
 
 WORKING_RATE_HZ = 30.0
 LOW_HZ, HIGH_HZ = 0.45, 8.0
@@ -18,15 +18,17 @@ STEP_LIMIT = 4.0
 BURST_S, BURST_LIMIT = 1.0, 4.0
 _COLUMNS_AT_ONCE = 24  # bounds the working memory
 _MAX_KEYFRAME_SHARE = 0.3
+_BLACK_LEVEL = 4.0  # of 255; tames the log of a black region
 
 
 @dataclass(frozen=True, eq=False)
 class Channels:
     """Filtered signals on one even clock; zero where `valid` is false.
 
-    `skin` and `background` are (samples, regions, 3) changes of log colour and `pose` is
-    (samples, columns). `level` is the mean log colour of each region of skin. `disturbance` is 1,
-    or the factor by which to distrust a sample while the whole face is in upheaval.
+    `skin` and `background` are (samples, regions, 3) changes of log colour. `surroundings`, in log
+    brightness, and `pose` are (samples, columns). `level` is the mean log colour of each region of
+    skin. `disturbance` is 1, or the factor by which to distrust a sample while the whole face is
+    in upheaval.
     """
 
     t_s: Array
@@ -35,6 +37,7 @@ class Channels:
     valid: Array
     skin: Array
     background: Array
+    surroundings: Array
     pose: Array
     level: Array
     disturbance: Array
@@ -48,7 +51,7 @@ class Channels:
     @property
     def nuisance(self) -> Array:
         """(samples, columns) of all that can disturb the skin's colour but holds no blood."""
-        return np.c_[self.background.reshape(len(self.t_s), -1), self.pose]
+        return np.c_[self.background.reshape(len(self.t_s), -1), self.surroundings, self.pose]
 
 
 def channel_gain(hz: Array) -> Array:
@@ -64,7 +67,9 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
     rows = np.concatenate(parts)
     clock = _Clock(trace, parts)
     colours = _log_colours(bridge(trace.t_s[rows], trace.rgb[rows].reshape(len(rows), -1)))
-    moves = [i for i, name in enumerate(trace.pose_names) if name != KEYFRAME_AGE]
+    others = bridge(trace.t_s[rows], trace.pose[rows].astype(float))
+    around = np.array([name.startswith(SURROUND_PREFIX) for name in trace.pose_names], bool)
+    moves = ~around & np.array([name != KEYFRAME_AGE for name in trace.pose_names], bool)
     keyframes = _keyframes(trace, rows)
 
     def clean(values: Array) -> tuple[Array, Array]:
@@ -86,7 +91,8 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
         valid=clock.valid,
         skin=rgb[:, trace.is_skin],
         background=rgb[:, ~trace.is_skin],
-        pose=clean(bridge(trace.t_s[rows], trace.pose[rows][:, moves].astype(float)))[0],
+        surroundings=clean(np.log(others[:, around].clip(0) + _BLACK_LEVEL))[0],
+        pose=clean(others[:, moves])[0],
         level=colours.mean(axis=0).reshape(-1, 3)[trace.is_skin],
         disturbance=np.median(burst, axis=1).astype(float) ** 3,
         keyframes_s=trace.t_s[rows[keyframes]],

@@ -56,9 +56,8 @@ def _without_nuisance(channels: Channels) -> Array:
     skin = channels.skin.reshape(count, -1)
     # A faint copy of the pulse in a regressor must not be scaled up to cancel the real one.
     faint = 0.1 * channels.skin[..., 1].mean(axis=1).std()
-    too_small = np.repeat(
-        [faint, _STILL], [3 * channels.background.shape[1], channels.pose.shape[1]]
-    )
+    moves = channels.pose.shape[1]
+    too_small = np.repeat([faint, _STILL], [nuisance.shape[1] - moves, moves])
     gram = nuisance.T @ nuisance
     gram += np.diag(1e-3 * np.diag(gram) + count * too_small**2 + 1e-20)
     explained = nuisance @ np.linalg.solve(gram, nuisance.T @ skin)

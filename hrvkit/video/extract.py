@@ -12,13 +12,14 @@ import numpy as np
 
 from hrvkit.arrays import Array
 from hrvkit.settings import Settings
+from hrvkit.video.background import Background, Surroundings
 from hrvkit.video.decode import VideoFile
 from hrvkit.video.follow import FaceFollower
 from hrvkit.video.frame import Frame
 from hrvkit.video.image_folder import ImageFolder
 from hrvkit.video.picture import regions_png
 from hrvkit.video.read_ahead import read_ahead
-from hrvkit.video.regions import POSE_NAMES, Background, BoxRegions, FaceRegions, pose_values
+from hrvkit.video.regions import POSE_NAMES, BoxRegions, FaceRegions, pose_values
 from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, KEYFRAME_AGE, TIME_DECIMALS, ColorTrace
 from hrvkit.video.tracker import FaceTracker
 
@@ -61,8 +62,9 @@ class TraceBuilder:
         self.follower = FaceFollower(face)
         self._box = BoxRegions(roi) if roi is not None else None
         self._face, self._background = FaceRegions(settings), Background()
+        self._surroundings = Surroundings()
         self._regions = self._box.names if self._box else (*self._face.names, BACKGROUND_PREFIX)
-        self._pose_names = (*(() if self._box else POSE_NAMES), KEYFRAME_AGE)
+        self._pose_names = (*(() if self._box else POSE_NAMES + Surroundings.names), KEYFRAME_AGE)
         self._times, self._values = array.array("d"), array.array("f")
         self._unseen = np.full(3 * len(self._regions) + len(self._pose_names), np.nan)
         self._row, self._keyframe_age = self._unseen, 0
@@ -126,9 +128,11 @@ class TraceBuilder:
         elif self._face.is_repeat(frame, previous, tracker.pose):
             return np.append(self._row[:-1], self._keyframe_age)
         skin = self._face.measure(frame, tracker.pose, tracker.scale_px)
-        background = self._background.measure(frame, tracker.pose)
+        cheeks = skin[self._face.names.index("cheeks")]
+        background = self._background.measure(frame, tracker.pose, cheeks)
+        around = self._surroundings.measure(frame, tracker.pose, cheeks)
         return np.concatenate(
-            [skin.ravel(), background, pose_values(tracker.pose), [self._keyframe_age]]
+            [skin.ravel(), background, pose_values(tracker.pose), around, [self._keyframe_age]]
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from hrvkit.arrays import Array
 from hrvkit.errors import InputError
 from hrvkit.settings import Settings
-from hrvkit.video.faces import size_px, viola_jones_box
+from hrvkit.video.faces import viola_jones_box
 from hrvkit.video.frame import Frame
 from hrvkit.video.trace import SUMMARY_REGIONS
 from hrvkit.video.view import Window, crop
@@ -121,52 +121,6 @@ class BoxRegions:
             part = plane[y // down : (y + height) // down, x // across : (x + width) // across]
             means.append(_cell_means(part.astype(np.float32), _BOX_CELLS, _BOX_CELLS))
         return frame.rgb_of(np.stack(means, axis=1))
-
-
-class Background:
-    """The picture to the left and right of the head, above the shoulders."""
-
-    _CLEAR_UNITS, _LEAST_CLEAR_UNITS, _MOVED_UNITS = 2.2, 1.5, 0.7
-    _ROWS = 160
-
-    def __init__(self) -> None:
-        self._anchor_px: float | None = None
-        self._boxes: list[tuple[int, int, int]] = []
-        self._offset = np.zeros(3)
-
-    def measure(self, frame: Frame, pose: Array) -> Array:
-        """RGB, or NaN if the head fills the picture's width."""
-        x_px, unit_px = pose[0, 2], size_px(pose)
-        now = self._mean(frame)
-        if self._anchor_px is None or abs(x_px - self._anchor_px) > self._MOVED_UNITS * unit_px:
-            self._anchor_px, self._boxes = x_px, self._place(frame, pose)
-            before, now = now, self._mean(frame)
-            # Carry the level over, or moving the boxes would look like a change of light.
-            self._offset = np.nan_to_num(self._offset + before - now)
-        return now + self._offset
-
-    def _place(self, frame: Frame, pose: Array) -> list[tuple[int, int, int]]:
-        (x_px, y_px), unit_px = pose[:, 2], size_px(pose)
-        bottom = max(4, int(y_px + 1.5 * unit_px))
-        for clear in (self._CLEAR_UNITS, self._LEAST_CLEAR_UNITS):
-            sides = [(0, int(x_px - clear * unit_px)), (int(x_px + clear * unit_px), frame.width)]
-            if boxes := [(a, b, bottom) for a, b in sides if b - a >= max(8, 0.15 * unit_px)]:
-                return boxes
-        return []
-
-    def _mean(self, frame: Frame) -> Array:
-        means = np.full(3, np.nan)
-        for index, plane in enumerate(frame.planes):
-            down, across = frame.subsampling(plane)
-            total = count = 0
-            for left, right, bottom in self._boxes:
-                stride = max(1, bottom // down // self._ROWS)
-                part = plane[: bottom // down : stride, left // across : right // across]
-                if part.size:
-                    total, count = total + cv2.sumElems(part)[0], count + part.size
-            if count:
-                means[index] = total / count
-        return frame.rgb_of(means)
 
 
 def _outlines(window: Window, rows: int, columns: int) -> list[Array]:

@@ -8,6 +8,7 @@ import numpy as np
 from hrvkit.arrays import Array
 
 BACKGROUND_PREFIX = "background"
+SURROUND_PREFIX = "surround_"
 UNNAMED_REGION = ""
 KEYFRAME_AGE = "frames_since_keyframe"
 NETWORK_PREFIX = "network_"
@@ -20,7 +21,8 @@ DECIMALS, TIME_DECIMALS = 4, 6
 class ColorTrace:
     """Mean R, G and B of each region in each frame; NaN where no face was seen.
 
-    `rgb` is (frames, regions, 3) and `pose` is (frames, pose_names).
+    `rgb` is (frames, regions, 3) and `pose` is (frames, pose_names): the head's pose, and any other
+    column that is no colour.
     """
 
     t_s: Array

@@ -87,3 +87,15 @@ def test_keyframes_once_a_second_are_no_pulse():
     pumped = trace.rgb + (0.03 * age)[:, None, None] * np.float32([0.4, 1, 0.6])
     result = measure(ColorTrace(trace.t_s, trace.regions, pumped, (KEYFRAME_AGE,), age[:, None]))
     assert result.quality["status"] == "refused"
+
+
+def test_surroundings_cancel_light_that_a_frozen_wall_does_not_show():
+    trace, truth = make_trace(noise=0.03)
+    light = 1 + 0.004 * np.random.default_rng(1).standard_normal((len(trace.t_s), 1))
+    # As after heavy compression, the pulse is left in the brightness alone.
+    rgb = trace.rgb[..., 1:2] * light[:, None] * [1.3, 1, 0.9]
+    wall = np.concatenate([rgb, np.full_like(rgb[:, :1], 100)], axis=1)
+    around = ColorTrace(
+        trace.t_s, (*trace.regions, "background"), wall, ("surround_0",), 80 * light
+    )
+    assert interval_error_ms(measure(around).ibi, truth) < 6
