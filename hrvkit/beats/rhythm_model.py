@@ -34,6 +34,7 @@ PRIOR = np.array(
     ]
 )
 _MAYER_HZ, _MAYER_SPREAD_HZ, _DRIFT_HZ = 0.09, 0.03, 0.015
+_RESTING_PERIOD_S = 0.6  # the shares hold for this and longer intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,6 +112,8 @@ class _Spectra:
         drift = (1 + (self._hz / _DRIFT_HZ) ** 2) ** -1.5
         mayer = self._peak(_MAYER_HZ, _MAYER_SPREAD_HZ)
         self._fixed = self._unit_rmssd(np.array([drift, mayer, np.ones_like(drift)]))
+        # In a fast heart slow waves change little between beats, so jitter counts for more.
+        self._fixed[-1] *= max(1.0, _RESTING_PERIOD_S / period_s) ** 2
 
     def of(self, walkers: Array) -> Array:
         """(walkers, frequencies)."""

@@ -21,6 +21,8 @@ Metrics = dict[str, Estimate]
 
 MIN_RATE_S, MIN_HRV_S = 6.0, 20.0
 MIN_BEAT_SNR = 2.0
+# Under these log odds of a pulse, the chain of beats can slip by a cycle and still look clean.
+MIN_HRV_ODDS = 70.0
 # The RMSSD interval may be this wide, or this share of the value if that is more.
 MAX_WIDTH_MS, MAX_WIDTH_SHARE = 40.0, 1.0
 # An interval that reaches from nearly nothing to a normal value is only an upper bound.
@@ -58,7 +60,8 @@ def hrv_too_uncertain(fused: Measurement, metrics: Metrics) -> str | None:
         return f"Only {kept_s:.0f} s of clean beats were found, and HRV needs {MIN_HRV_S:.0f} s."
     too_wide = rmssd.high - rmssd.low > max(MAX_WIDTH_MS, MAX_WIDTH_SHARE * rmssd.value)
     too_wide |= rmssd.high > max(_SMALL_MS, MAX_RATIO * rmssd.low)
-    if too_wide or (fused.evidence and fused.evidence.beat_snr < MIN_BEAT_SNR):
+    seen = fused.evidence
+    if too_wide or (seen and (seen.beat_snr < MIN_BEAT_SNR or seen.log_odds < MIN_HRV_ODDS)):
         noise_ms = np.median(fused.ibi.raw_beat_sd_ms[fused.ibi.kept])
         return f"Each beat can be timed only to about {noise_ms:.0f} ms, too coarse for HRV."
     return None

@@ -32,3 +32,20 @@ def test_nothing_pulls_towards_a_typical_size():
 def test_more_noise_widens_the_interval():
     clean, rough = noisy(40, 2, seed=2)[0], noisy(40, 25, seed=2)[0]
     assert rough.high - rough.low > 2 * (clean.high - clean.low)
+
+
+def test_the_jitter_of_a_fast_heart_is_not_taken_for_noise():
+    held = 0
+    for seed in range(8):
+        rng, beats_s = np.random.default_rng(seed), 0.36 * np.arange(165)
+        waves = 7 * np.sin(2 * np.pi * 0.25 * beats_s) + 6 * np.sin(2 * np.pi * 0.09 * beats_s)
+        true_ms = 360 + waves + rng.normal(0, 2.5, len(beats_s))
+        series = IBISeries(
+            t_s=np.cumsum(true_ms) / 1000,
+            ibi_ms=true_ms,
+            raw_ibi_ms=true_ms + np.diff(rng.normal(0, 6, len(true_ms) + 1)),
+            raw_beat_sd_ms=np.full(len(true_ms), 6.0),
+        )
+        found = series.hrv()["rmssd_ms"]
+        held += found.low <= np.diff(true_ms).std() <= found.high
+    assert held >= 7

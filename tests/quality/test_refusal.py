@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hrvkit import Estimate
-from hrvkit.methods.measurement import Measurement
+from hrvkit.methods.measurement import Evidence, Measurement
 from hrvkit.quality.advice import advice
 from hrvkit.quality.rules import hrv_too_uncertain, method_too_noisy
 from hrvkit.video.regions import POSE_NAMES
@@ -85,3 +85,10 @@ def test_a_wide_interval_does_not_excuse_a_noisy_method():
     assert "swamps" in objection(73, 50)
     assert "miscounts" in objection(40, 280)
     assert objection(45, 40) is None
+
+
+@pytest.mark.parametrize(("log_odds", "withheld"), [(30, True), (300, False)])
+def test_a_barely_shown_pulse_gives_no_hrv(log_odds, withheld):
+    result = measure(make_trace()[0])
+    fused = Measurement(None, result.ibi, (), Evidence(log_odds, 5.0, ()))
+    assert bool(hrv_too_uncertain(fused, result.metrics)) == withheld
