@@ -69,6 +69,8 @@ def rates_picture(results: Sequence[Result], reference: IBISeries | None, lag_s:
         axes = figure.subplots(-(-len(results) // 3), 3, sharex=True, sharey=True, squeeze=False)
         for ax in axes.flat[len(results) :]:
             ax.set_visible(False)
+        for ax in axes.flat[max(0, len(results) - 3) :]:
+            ax.tick_params(labelbottom=True)
         for ax, result in zip(axes.flat, results, strict=False):
             for readings, colour, width in ((guide, GREY, 3.0), (result.windows, BLUE, 1.1)):
                 hr_bpm = np.array([reading.hr_bpm for reading in readings], float)

@@ -13,6 +13,7 @@ from hrvkit.formats.ppg import PULSE_NAME, empatica_rate_hz, is_edf
 from hrvkit.formats.table import Table, parse_table
 from hrvkit.formats.text import STANDARD_INPUT, PathLike, decode, local_path
 from hrvkit.formats.trace_csv import colour_columns
+from hrvkit.video.names import VIDEO_SUFFIXES
 
 _HEAD_BYTES = 1 << 18
 _FASTEST_BEAT_S = 0.15
@@ -36,6 +37,8 @@ def input_kind(source: PathLike) -> str:
         return "ibi"
     text = decode(head)
     if text is None or text.startswith(("YUV4MPEG", "#EXTM3U")):
+        return "video"
+    if path.suffix.lower() in VIDEO_SUFFIXES:  # a failed download, which the decoder can name
         return "video"
     if is_hrm(text) or text.lstrip().startswith(("<", "{", "[")):
         return "ibi"

@@ -154,3 +154,11 @@ def test_on_a_dask_cluster(run, tmp_path):
     rows = results(tmp_path / "out")
     assert (done.code, rows[3]["status"]) == (1, "error")
     assert [round(float(row["mean_hr_bpm"])) for row in rows[:3]] == [100, 75, 60]
+
+
+def test_an_error_page_saved_as_a_video_is_called_no_video(run, tmp_path):
+    (tmp_path / "rest.mp4").write_text("<html>Not found</html>")
+    run("batch", tmp_path / "rest.mp4", "--out", tmp_path / "out")
+    [row] = results(tmp_path / "out")
+    assert row["status"] == "error"
+    assert "video" in row["reason"]
