@@ -36,9 +36,8 @@ def input_kind(source: PathLike) -> str:
     if is_fit(head) or (is_wfdb(head[:-2] + tail) and head[4:8] != b"ftyp"):
         return "ibi"
     text = decode(head)
-    if text is None or text.startswith(("YUV4MPEG", "#EXTM3U")):
-        return "video"
-    if path.suffix.lower() in VIDEO_SUFFIXES:  # a failed download, which the decoder can name
+    named_video = path.suffix.lower() in VIDEO_SUFFIXES  # as text, it is a failed download
+    if text is None or named_video or text.startswith(("YUV4MPEG", "#EXTM3U")):
         return "video"
     if is_hrm(text) or text.lstrip().startswith(("<", "{", "[")):
         return "ibi"

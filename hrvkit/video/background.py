@@ -8,6 +8,7 @@ import numpy as np
 from hrvkit.arrays import Array
 from hrvkit.video.faces import size_px
 from hrvkit.video.frame import Frame
+from hrvkit.video.regions import cell_means
 from hrvkit.video.trace import SURROUND_PREFIX
 
 
@@ -92,7 +93,7 @@ class Surroundings(_AroundHead):
     def __init__(self) -> None:
         super().__init__(len(self.names))
         self._area: tuple[slice, slice] = (slice(0), slice(0))
-        self._cells = (0, 0, 0, 0)  # rows of cells, pixel rows in each, and the same across
+        self._grid = (0, 0)  # rows and columns of cells
         self._shares = np.empty((len(self.names), 0))
         self._black = 0.0  # in the first plane, which is luma or green
 
@@ -105,7 +106,7 @@ class Surroundings(_AroundHead):
         rows, columns = (room_px // cell_px).clip(0).astype(int).tolist()
         top, left = first_px.tolist()
         self._area = np.s_[top : top + rows * cell_px : stride, left : left + columns * cell_px]
-        self._cells = (rows, self._ROWS_A_CELL, columns, cell_px)
+        self._grid = (rows, columns)
         self._shares = np.full((len(self.names), rows * columns), np.nan)
         self._black = np.linalg.solve(frame.to_rgb[:, :3], -frame.to_rgb[:, 3])[0]
         if not rows * columns:
@@ -125,28 +126,30 @@ class Surroundings(_AroundHead):
 
     def _look(self, frame: Frame, skin_rgb: Array) -> tuple[Array, Array]:
         """For each cell, the share of it that could be skin, and its mean gradient."""
-        (rows, fine, columns, _), (tall, wide) = self._cells, self._area
+        (rows, columns), (tall, wide) = self._grid, self._area
+        size = (columns * self._ROWS_A_CELL, rows * self._ROWS_A_CELL)
         planes = []
         for plane in frame.planes:
             down, across = frame.subsampling(plane)
             part = plane[
                 tall.start // down : tall.stop // down, wide.start // across : wide.stop // across
             ]
-            size = (columns * fine, rows * fine)
             planes.append(cv2.resize(part.astype(np.float32), size, interpolation=cv2.INTER_AREA))
         rgb = frame.rgb_of(np.stack(planes, axis=2)).clip(0)
         ratio = np.log((rgb + 5) / (np.maximum(skin_rgb, 0) + 5))
         shade = ratio.mean(axis=2)
         tint = np.linalg.norm(ratio - shade[..., None], axis=2)
         like_skin = (tint < self._SKIN_TINT) & (shade > self._SKIN_SHADE)
-        maps = np.array([like_skin, np.hypot(*np.gradient(rgb[..., 1]))])
-        skin_share, texture = maps.reshape(2, rows, fine, columns, fine).mean(axis=(2, 4))
-        return skin_share.ravel(), texture.ravel()
+        gradient = np.hypot(*np.gradient(rgb[..., 1]))
+        return cell_means(1.0 * like_skin, rows, columns), cell_means(gradient, rows, columns)
 
     def _means(self, frame: Frame) -> Array:
-        (rows, tall, columns, wide), part = self._cells, frame.planes[0][self._area]
-        if not part.size or part.size != rows * tall * columns * wide:
+        (rows, columns), (_, wide) = self._grid, self._area
+        part = frame.planes[0][self._area]
+        # The area no longer fits if the picture has shrunk since it was placed.
+        if not part.size or part.shape != (rows * self._ROWS_A_CELL, wide.stop - wide.start):
             return np.full(len(self.names), np.nan)
-        strips = part.reshape(rows, tall, -1).sum(axis=1, dtype=np.uint32)
-        sums = strips.reshape(-1, wide) @ np.ones(wide)
+        strips = part.reshape(rows, self._ROWS_A_CELL, -1).sum(axis=1, dtype=np.uint32)
+        cells = strips.reshape(rows * columns, -1)
+        sums = cells @ np.ones(cells.shape[1])
         return (self._shares @ sums - self._black) * frame.to_rgb[1, 0]

@@ -84,7 +84,7 @@ class FaceRegions:
             means[0, index] = cv2.mean(source.sample(pose, self._forehead))[0]
             picture = source.sample(pose, _GRID)
             means[1:4, index] = self._masks @ picture.ravel()
-            means[4:, index] = _cell_means(picture, _ROWS, _COLUMNS)
+            means[4:, index] = cell_means(picture, _ROWS, _COLUMNS)
         return frame.rgb_of(means)
 
 
@@ -119,7 +119,7 @@ class BoxRegions:
         for plane in frame.planes:
             down, across = frame.subsampling(plane)
             part = plane[y // down : (y + height) // down, x // across : (x + width) // across]
-            means.append(_cell_means(part.astype(np.float32), _BOX_CELLS, _BOX_CELLS))
+            means.append(cell_means(part.astype(np.float32), _BOX_CELLS, _BOX_CELLS))
         return frame.rgb_of(np.stack(means, axis=1))
 
 
@@ -130,5 +130,6 @@ def _outlines(window: Window, rows: int, columns: int) -> list[Array]:
     return [(square + place) * size + np.array([window.left, window.top]) for place in places]
 
 
-def _cell_means(picture: Array, rows: int, columns: int) -> Array:
+def cell_means(picture: Array, rows: int, columns: int) -> Array:
+    """The mean of each cell of an even grid, row by row."""
     return cv2.resize(picture, (columns, rows), interpolation=cv2.INTER_AREA).ravel()
