@@ -50,6 +50,21 @@ def moving_median(values: Array, length: int) -> Array:
     return np.median(np.lib.stride_tricks.sliding_window_view(padded, length, axis=-1), axis=-1)
 
 
+def moving_quantile(values: Array, length: int, quantile: float) -> Array:
+    """The quantile of the `length` values around each, or of all if there are fewer. O(n)."""
+    length = min(length, len(values))
+    firsts = np.unique(np.r_[0 : len(values) - length : max(1, length // 8), len(values) - length])
+    windows = np.lib.stride_tricks.sliding_window_view(values, length)[firsts]
+    found = np.quantile(windows, quantile, axis=1)
+    return np.interp(np.arange(len(values)), firsts + (length - 1) / 2, found)
+
+
+def log_sum(logs: Array, axis: int = -1) -> Array:
+    """The log of the sum of the exponentials. SciPy's is ten times slower on small arrays."""
+    top = logs.max(axis=axis, keepdims=True)
+    return np.log(np.exp((logs - top).clip(-50)).sum(axis=axis)) + top.squeeze(axis)
+
+
 def robust_sd(values: Array) -> float:
     """The standard deviation about zero that the median magnitude implies."""
     return 1.4826 * float(np.median(abs(values)))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from threadpoolctl import threadpool_limits
 
+from hrvkit.beats.reasons import MARKED_BY_SENSOR
 from hrvkit.beats.series import IBISeries
 from hrvkit.errors import InputError
 from hrvkit.formats.intervals.detect import read_intervals
@@ -173,7 +174,7 @@ def process_ibi(
     read = read_intervals(path, unit=unit, column=column)
     series = read.series
     if read.doubted is not None and clean != "none":
-        series = series.rejecting(read.doubted, "marked by sensor")
+        series = series.rejecting(read.doubted, MARKED_BY_SENSOR)
     if read.labelled and clean == "auto":
         series = within_limits(series, request.settings)
     else:
@@ -188,7 +189,7 @@ def process_ibi(
     facts |= extent(series.t_s[0] - series.ibi_ms[0] / 1000, series.t_s[-1])
     options = {"clean": clean, "labels_trusted": read.labelled, "unit": unit, "column": column}
     with threadpool_limits(1):
-        found = assess_intervals(series, request.settings)
+        found = assess_intervals(series, request.settings, plain=clean == "none")
     return build_result(found, request, facts, options, list(read.warnings))
 
 

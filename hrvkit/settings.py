@@ -12,6 +12,13 @@ CLEANERS = ("auto", "median20", "lipponen", "none")
 UNITS = ("ms", "s", "beats-ms", "beats-s")
 
 
+class _Unset(float):
+    """A default, as against the same number given by the user."""
+
+
+_RULES = {"max_deviation_pct": _Unset(20), "min_retained_pct": _Unset(30)}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """Analysis settings. Lengths in samples are for 30 fps and keep their duration at any rate."""
@@ -19,8 +26,10 @@ class Settings:
     # Every method.
     window_s: float = 10.0
     step_s: float = 3.0
-    max_deviation_pct: float = 20.0
-    min_retained_pct: float = 30.0
+    max_deviation_pct: float = _RULES["max_deviation_pct"]
+    min_retained_pct: float = _RULES["min_retained_pct"]
+    # Whether those two rules also reject beats that `fusion` sees clearly. Setting either does it.
+    strict_rules: bool = None  # type: ignore[assignment]
     max_gap_s: float = 0.35
 
     # The forehead rectangle, in distances between the eyes.
@@ -58,6 +67,12 @@ class Settings:
 
     def __post_init__(self) -> None:
         check_limits(self, _LIMITS)
+        strict = bool(self.strict_rules)
+        for name, default in _RULES.items():
+            value = getattr(self, name)
+            strict |= value != default or (self.strict_rules is None and value is not default)
+            object.__setattr__(self, name, float(value))
+        object.__setattr__(self, "strict_rules", strict)
         check_choice("spectrum", self.spectrum, SPECTRA)
         if self.hf_high_hz > self.resample_hz / 2:
             raise InputError("hf_high_hz is above half of resample_hz; raise resample_hz")

@@ -8,9 +8,9 @@ from hrvkit.arrays import Array, gaussian_sum
 from hrvkit.beats.timing import Timing
 from hrvkit.pulse.channels import Channels
 from hrvkit.pulse.fusion import Rhythm, harmonics
-from hrvkit.pulse.weights import pooled_colour
+from hrvkit.pulse.weights import pooled_colour, skin_likeness
 
-LIGHT, COMPRESSION, COLOUR = "light", "compression", "colour"
+LIGHT, COMPRESSION, COLOUR, MOVEMENT = "light", "compression", "colour", "movement"
 
 # What the spectrogram's ridge adds to the log odds, per minute and unit of evidence above noise.
 _RIDGE_WEIGHT, _RIDGE_OF_NOISE = 30.0, 0.55
@@ -18,13 +18,19 @@ _RIDGE_WEIGHT, _RIDGE_OF_NOISE = 30.0, 0.55
 _FAST_BPM, _FAST_COST = 140, 6.0
 # In a brief span the fitted rate, shape and weights can explain more of the noise.
 _BRIEF_COST = 25.0
-_LOCKED = 0.55
+_LOCKED, _STEADY = 0.55, 0.9
 _MIN_KEYFRAMES = 12
 # Red and blue change against green. Blood gives about 0.4 and 0.7; white light 1 and 1.
 _BLOOD_RED, _BLOOD_BLUE, _CLEARLY_BLOOD_RED = (-0.3, 0.9), (-0.2, 1.6), 0.6
 _UNLIKE_LIGHT_RED = 0.78  # where no background shows what the light does
 _STRONG_ODDS, _STRONG_RIDGE, _OVERWHELMING_ODDS = 100.0, 1.2, 350.0
 _NODDING_PX = 0.15
+# Each beat does rock the head, by up to 0.2% of the eye distance and 40% of its sway in real
+# recordings. A nod is larger, or is nearly all of the sway and leaves a pattern unlike blood's.
+_NOD_EYE_SHARE, _NOD_OF_SWAY, _NEARLY_ALL_SWAY = 0.008, 0.5, 0.75
+_PATTERN_BLOCK_S, _PATTERN_REGIONS = 4.0, 9
+_REPEATS, _IN_PHASE = 0.85, 0.5
+_HARDLY_REPEATS, _NO_PATTERN_COST = 0.6, 8.0
 
 
 @dataclass(frozen=True)
@@ -40,15 +46,23 @@ def weigh_presence(channels: Channels, rhythm: Rhythm, timing: Timing) -> Presen
     beats_s = timing.series.t_s
     if len(beats_s) < 4:
         return Presence(0.0)
+    cycles = np.interp(channels.t_s, beats_s, np.arange(len(beats_s)))
+    basis = harmonics(cycles, 1) * channels.valid[:, None]
+    repeats, in_phase = _pattern(channels, basis)
+    patchy = repeats > _REPEATS and in_phase < _IN_PHASE
+    if any(_follows_light(channels, hz, beats_s) for hz in rhythm.flicker_hz):
+        return Presence(0.0, LIGHT)
+    if _is_nod(channels, cycles, patchy):
+        return Presence(0.0, MOVEMENT)
+    # A rolling shutter draws a lamp's flicker as bands, which can cancel out in the background.
+    if patchy and _is_steady(beats_s):
+        return Presence(0.0, LIGHT)
+
     minutes = channels.valid.sum() / channels.rate_hz / 60
     log_odds = timing.log_odds + _RIDGE_WEIGHT * minutes * (rhythm.ridge_evidence - _RIDGE_OF_NOISE)
     log_odds -= _FAST_COST * (60 * rhythm.heart_hz.mean() > _FAST_BPM)
     log_odds -= _BRIEF_COST * max(0.0, 1 - minutes)
-    if any(_follows_light(channels, hz, beats_s) for hz in rhythm.flicker_hz):
-        return Presence(0.0, LIGHT)
-
-    cycles = np.interp(channels.t_s, beats_s, np.arange(len(beats_s)))
-    basis = harmonics(cycles, 1) * channels.valid[:, None]
+    log_odds -= _NO_PATTERN_COST * (repeats < _HARDLY_REPEATS)
     wave = basis @ np.linalg.lstsq(basis, timing.signal)[0]
     red, green, blue = -wave @ pooled_colour(channels)
     red, blue = red / (abs(green) + 1e-300), blue / (abs(green) + 1e-300)
@@ -72,9 +86,45 @@ def weigh_presence(channels: Channels, rhythm: Rhythm, timing: Timing) -> Presen
     return Presence(min(log_odds, 0.0), COLOUR if strong else None)
 
 
+def _pattern(channels: Channels, basis: Array) -> tuple[float, float]:
+    """How well the rhythm's pattern over the face repeats, and the share of it in one phase.
+
+    Blood darkens all the skin at once. Movement darkens one side of each edge and lightens the
+    other, and a lamp's bands travel. The pattern is measured on two halves of the time.
+    """
+    green = channels.skin[..., 1]
+    first = channels.t_s // _PATTERN_BLOCK_S % 2 == 0
+    if green.shape[1] < _PATTERN_REGIONS:
+        return 1.0, 1.0
+    one, other = ([1, 1j] @ np.linalg.lstsq(basis[m], green[m])[0] for m in (first, ~first))
+    variance = green.var(axis=0)
+    weights = skin_likeness(channels.level) / (variance + np.median(variance) + 1e-30)
+    weights /= weights.sum()
+    common = weights @ (one * other.conj()).real
+    repeats = common / np.sqrt((weights @ abs(one) ** 2) * (weights @ abs(other) ** 2) + 1e-300)
+    in_phase = ((weights @ one) * (weights @ other).conj()).real / (abs(common) + 1e-300)
+    return float(repeats), float(in_phase)
+
+
+def _is_nod(channels: Channels, cycles: Array, patchy: bool) -> bool:
+    """Whether the head moves in step with the rhythm, with every other beat, or twice to each."""
+    basis = harmonics(cycles / 2, 6) * channels.valid[:, None]
+    in_step = (basis @ np.linalg.lstsq(basis, channels.sway)[0]).var(axis=0)
+    share = in_step / (channels.sway.var(axis=0) + 1e-30)
+    large = (share > _NOD_OF_SWAY) & (np.sqrt(2 * in_step) > _NOD_EYE_SHARE)
+    return bool((large | ((share > _NEARLY_ALL_SWAY) & patchy)).any())
+
+
 def _locked(cycles: Array) -> bool:
     """Whether events keep to one phase."""
     return bool(abs(np.exp(2j * np.pi * cycles).mean()) > _LOCKED)
+
+
+def _is_steady(beats_s: Array) -> bool:
+    """Whether the beats keep to one frequency throughout, as no heart does for long."""
+    count = int(np.ptp(beats_s)) + 1
+    hz = (1 + np.linspace(-0.05, 0.05, 8 * count)) / np.median(np.diff(beats_s))
+    return bool(abs(np.exp(2j * np.pi * hz[:, None] * beats_s).mean(axis=1)).max() > _STEADY)
 
 
 def _follows_light(channels: Channels, line_hz: float, beats_s: Array) -> bool:

@@ -43,11 +43,13 @@ class Posterior:
 
     `draws_ms` is (DRAWS, intervals), ordered from calm to variable models. `start_error_ms` and
     `end_error_ms` are the expected errors of the two measured beats of each interval.
+    `beat_sd_ms` is the error that is typically left in a beat's time without them.
     """
 
     draws_ms: Array
     start_error_ms: Array
     end_error_ms: Array
+    beat_sd_ms: float
 
 
 def infer(t_s: Array, raw_ms: Array, beat_sd_ms: Array, adjacent: Array) -> Posterior:
@@ -70,9 +72,9 @@ def infer(t_s: Array, raw_ms: Array, beat_sd_ms: Array, adjacent: Array) -> Post
     # The middle of each stride, or the most variable models would be left out.
     walkers = walkers[np.argsort(walkers[:, 0])][stride // 2 :: stride]
 
-    draws, pulls = [], []
+    draws, pulls, covariances = [], [], spectra.covariance(spectra.of(walkers))
     noise_root = np.linalg.cholesky(noise)
-    for walker, covariance in zip(walkers, spectra.covariance(spectra.of(walkers)), strict=True):
+    for walker, covariance in zip(walkers, covariances, strict=True):
         factor = np.exp(walker[-1])
         # The added constant leaves the mean interval free.
         rhythm = covariance[lags] + 10 * covariance[0] + 1e-6 * covariance[0] * np.eye(count)
@@ -83,7 +85,12 @@ def infer(t_s: Array, raw_ms: Array, beat_sd_ms: Array, adjacent: Array) -> Post
         draws.append((raw_ms - noise @ pull[:, 0])[:, None] + errors - noise @ pull[:, 1:])
         pulls.append(pull[:, 0])
     error = beat_noise @ to_intervals.T @ np.mean(pulls, axis=0)
-    return Posterior(np.hstack(draws).T, (to_intervals < 0) @ error, (to_intervals > 0) @ error)
+    seen, typical = to_intervals @ beat_noise, covariances.mean(axis=0)
+    typical = typical[lags] + 10 * typical[0]
+    removed = np.sum(seen * np.linalg.solve(typical + noise, seen), axis=0)
+    left_ms = float(np.sqrt(np.median(np.diag(beat_noise) - removed)))
+    starts, ends = (to_intervals < 0) @ error, (to_intervals > 0) @ error
+    return Posterior(np.hstack(draws).T, starts, ends, left_ms)
 
 
 def _beat_noise(end_sd_ms: Array, adjacent: Array) -> tuple[Array, Array]:

@@ -7,15 +7,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvkit.arrays import Array, gaussian_mean
+from hrvkit.arrays import Array, gaussian_mean, log_sum
 from hrvkit.beats.template import LEAD, shape_at
 
 _STEPS = 32  # positions in a cycle
-_LENGTHS = np.arange(round(0.55 * _STEPS), round(1.6 * _STEPS))
+_LENGTHS = np.arange(round(0.5 * _STEPS), round(1.8 * _STEPS))
 # How much one interval may differ from the last; the data choose among these.
-SPREADS = (0.03, 0.06, 0.11)
+SPREADS = (0.03, 0.06, 0.11, 0.18)
 PERSISTENCE = 0.8
 SURPRISE, PREMATURE_ODDS = 0.003, 0.003
+# A heart that varies much also slows at a stroke now and then: the odds, per unit of spread.
+SLOWING_ODDS = 0.2
+# A beat that comes early is small, and must not be passed over for that.
+SMALL_SIZE, SMALL_AT, SMALL_ODDS = 0.5, (0.75, 0.9), (0.6, 0.02)
+# Beyond this many cycles, an interval more likely hides a beat.
+LONG_FROM, LONG_WIDTH = 1.35, 0.12
 _SAME_BEAT_STEPS = 5
 
 
@@ -29,15 +35,20 @@ class Chain:
 
 
 def likeliest_chain(
-    white: Array, noise_density: Array, t_s: Array, heart_hz: Array, shape: Array
+    white: Array,
+    noise_density: Array,
+    t_s: Array,
+    heart_hz: Array,
+    shape: Array,
+    spreads: tuple[float, ...] = SPREADS,
 ) -> Chain:
     """Match `shape` at every phase of a clock that runs at about the heart's pace."""
     cycles = np.cumsum(heart_hz) * (t_s[1] - t_s[0])
     grid = np.arange(cycles[0] - 1, cycles[-1] + 1, 1 / _STEPS)
     gain = _log_likelihood(white, noise_density, (cycles - grid[0]) * _STEPS, len(grid), shape)
-    passes = [(step, _forward(gain, step)) for step in map(_transitions, SPREADS)]
-    step, forward = max(passes, key=lambda found: _log_sum(found[1][-_STEPS:]))
-    log_odds = _log_sum(forward[-_STEPS:])
+    passes = [(step, _forward(gain, step)) for step in map(_transitions, spreads)]
+    step, forward = max(passes, key=lambda found: float(log_sum(found[1][-_STEPS:].ravel())))
+    log_odds = float(log_sum(forward[-_STEPS:].ravel()))
     state = np.exp(forward + _backward(gain, step) - log_odds)
     nearby = np.convolve(state.sum(axis=1), np.ones(2 * _SAME_BEAT_STEPS + 1), "same")
     chain = _viterbi(gain, step)
@@ -47,14 +58,17 @@ def likeliest_chain(
 
 
 def _log_likelihood(white: Array, density: Array, place: Array, size: int, shape: Array) -> Array:
-    """For each position, that of a beat there against none."""
+    """For each position and length of interval, that of a beat there against none."""
     nearest, before = np.rint(place).astype(int), round(LEAD * _STEPS)
     kernel = shape_at(shape, np.arange(-before, _STEPS - before) / _STEPS)
     pull = np.bincount(nearest, white / density, size)
     precision = gaussian_mean(np.bincount(nearest, (white != 0) / density, size), 2.0)
     padding = (before, _STEPS - before - 1)
     match = np.correlate(np.pad(pull, padding), kernel)
-    return match - np.correlate(np.pad(precision, padding), kernel**2) / 2
+    energy = np.correlate(np.pad(precision, padding), kernel**2)
+    full, small = (size * match - size**2 * energy / 2 for size in (1, SMALL_SIZE))
+    odds = np.interp(_LENGTHS / _STEPS, SMALL_AT, SMALL_ODDS)
+    return np.logaddexp(full[:, None] + np.log(1 - odds), small[:, None] + np.log(odds))
 
 
 def _transitions(spread: float) -> Array:
@@ -70,17 +84,19 @@ def _transitions(spread: float) -> Array:
     step = (
         around(last**PERSISTENCE, spread)
         + PREMATURE_ODDS * around(0.7, 0.12)
+        + SLOWING_ODDS * spread * around(1.2 * last**0.5, 0.15)
         + SURPRISE / len(last)
     )
     step += (last < 0.82) * (2 * around(2 - last, 0.06) + around(1.05, 0.08))
     step += (last > 1.18) * around(1.0, 0.06)
+    step *= np.exp(-0.5 * ((lengths - np.maximum(LONG_FROM, 2 - last)).clip(0) / LONG_WIDTH) ** 2)
     return step / step.sum(axis=1, keepdims=True)
 
 
 def _start(gain: Array) -> Array:
     table = np.full((len(gain) + _LENGTHS[-1], len(_LENGTHS)), -1e30)
     usual = np.exp(-0.5 * (np.log(_LENGTHS / _STEPS) / 0.1) ** 2)
-    table[:_STEPS] = gain[:_STEPS, None] + np.log(usual / usual.sum() / _STEPS)
+    table[:_STEPS] = gain[:_STEPS] + np.log(usual / usual.sum() / _STEPS)
     return table
 
 
@@ -100,7 +116,7 @@ def _forward(gain: Array, step: Array) -> Array:
     onward = np.full_like(table, -1e30)
     onward[:_STEPS] = _carry(table[:_STEPS], step)
     for here in _chunks(_STEPS, len(gain)):
-        table[here] = onward[here[:, None] - _LENGTHS, column] + gain[here, None]
+        table[here] = onward[here[:, None] - _LENGTHS, column] + gain[here]
         onward[here] = _carry(table[here], step)
     return table[: len(gain)]
 
@@ -108,12 +124,12 @@ def _forward(gain: Array, step: Array) -> Array:
 def _backward(gain: Array, step: Array) -> Array:
     table, column = np.full((len(gain) + _LENGTHS[-1], len(_LENGTHS)), -1e30), np.arange(len(step))
     table[len(gain) - _STEPS : len(gain)] = 0
-    padded = np.r_[gain, np.zeros(_LENGTHS[-1])]
+    padded = np.pad(gain, ((0, _LENGTHS[-1]), (0, 0)))
     # A chain may end anywhere in the last cycle, or go on to another beat within it.
     for here in reversed(_chunks(0, len(gain))):
         later = here[:, None] + _LENGTHS
         table[here] = np.logaddexp(
-            table[here], _carry(table[later, column] + padded[later], step.T)
+            table[here], _carry(table[later, column] + padded[later, column], step.T)
         )
     return table[: len(gain)]
 
@@ -123,7 +139,7 @@ def _viterbi(gain: Array, step: Array) -> Array:
     onward = np.full_like(table, -1e30)
     onward[:_STEPS] = (table[:_STEPS, :, None] + log_step).max(axis=1)
     for here in _chunks(_STEPS, len(gain)):
-        table[here] = onward[here[:, None] - _LENGTHS, column] + gain[here, None]
+        table[here] = onward[here[:, None] - _LENGTHS, column] + gain[here]
         onward[here] = (table[here][:, :, None] + log_step).max(axis=1)
     first = len(gain) - _STEPS
     last, length = divmod(int(table[first : len(gain)].argmax()), len(_LENGTHS))
@@ -132,7 +148,3 @@ def _viterbi(gain: Array, step: Array) -> Array:
         chain.append(chain[-1] - _LENGTHS[length])
         length = int((table[chain[-1]] + log_step[:, length]).argmax())
     return np.array(chain[::-1])
-
-
-def _log_sum(logs: Array) -> float:
-    return float(np.log(np.exp(logs - logs.max()).sum()) + logs.max())

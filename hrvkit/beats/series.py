@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
     from hrvkit.hrv.estimate import Estimate
 
-COLUMNS = ("t_s", "ibi_ms", "kept", "reason", "sd_ms", "raw_ibi_ms", "raw_beat_sd_ms")
+COLUMNS = ("t_s", "ibi_ms", "kept", "reason", "sd_ms", "raw_ibi_ms", "raw_beat_sd_ms", "beat_snr")
 MS_PER_UNIT = {"ms": 1.0, "s": 1000.0}
 # Devices round their times; a missing beat leaves far more than this.
 _ADJACENT_SHARE = 0.1
@@ -34,6 +34,7 @@ class IBISeries:
         sd_ms: The standard error of each interval; NaN where none was estimated.
         raw_ibi_ms: The interval before smoothing; NaN where there was no smoothing.
         raw_beat_sd_ms: The timing noise of the beat that ends `raw_ibi_ms`.
+        beat_snr: That beat's energy over the noise density; NaN where it is not known.
     """
 
     t_s: Array
@@ -42,6 +43,7 @@ class IBISeries:
     sd_ms: Array = None  # type: ignore[assignment]
     raw_ibi_ms: Array = None  # type: ignore[assignment]
     raw_beat_sd_ms: Array = None  # type: ignore[assignment]
+    beat_snr: Array = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         count = len(_numbers(self.t_s, "times"))

@@ -14,11 +14,14 @@ from hrvkit.pulse.fusion import harmonics
 
 # A beat owns the samples from this share of an interval before its upstroke.
 LEAD = 0.25
+_OVERRUN = 0.05
 NOISE_SMOOTHING_BEATS = 1.5
 SIZE_SMOOTHING_BEATS = 4.0
 HARMONIC_DOUBT = 2.0
 MAX_SIZE = 1.3
 SIZE_OWN = 0.8
+LEAST_RESPONSE = 0.6
+SMALL_ERRORS, LEAST_SIZE = 3.0, 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,7 @@ class BeatFit:
     seen_shape: Array  # the same after the filters
     shift_s: Array  # for each beat, to where the signal puts it
     sd_s: Array  # the noise of that
+    size: Array  # against the beats around it
     snr: Array  # each beat's energy over the noise density
     model: Array  # for each sample, before the filters
     residual: Array  # after them
@@ -45,17 +49,28 @@ def shape_at(shape: Array, cycles: Array) -> Array:
     return harmonics(cycles, len(shape) // 2) @ shape
 
 
-def fit_beats(white: Array, view: Whitener, trust: Array, beats_s: Array, count: int) -> BeatFit:
-    """Fit a shape of `count` harmonics to a whitened signal, then each beat's time and size."""
+def fit_beats(
+    white: Array, view: Whitener, trust: Array, beats_s: Array, count: int, blur_s: float = 0.0
+) -> BeatFit:
+    """Fit a shape of `count` harmonics to a whitened signal, then each beat's time and size.
+
+    `blur_s` is the standard error of `beats_s`, if they were fitted to this very signal.
+    """
     t_s, valid = view.channels.t_s, view.channels.valid
-    owner = np.searchsorted(beats_s[1:] - LEAD * np.diff(beats_s), t_s)
-    period_s = local_period_s(beats_s)[owner]
+    period_s = local_period_s(beats_s)
+    owner = np.searchsorted(
+        beats_s[1:] - np.minimum(LEAD * period_s[1:], np.diff(beats_s) / 2), t_s
+    )
+    period_s = period_s[owner]
     # Not stretched to its own interval: an upstroke keeps its pace whenever the next beat comes.
-    basis = harmonics((t_s - beats_s[owner]) / period_s, count) * valid[:, None]
+    cycles = (t_s - beats_s[owner]) / period_s
+    # In a long pause the run-off goes on, where a repeating shape would feign the next upstroke.
+    paused = (cycles > 1 - LEAD + _OVERRUN) & (owner < len(beats_s) - 1)
+    basis = harmonics(np.where(paused, 1 - LEAD, cycles), count) * valid[:, None]
     seen_basis = view.observe(basis)
     shape = _fit_shape(seen_basis, white, trust, view.samples_per_dof)
     cosines, sines = shape.reshape(2, -1) * 2 * np.pi * np.arange(1, count + 1)
-    wave, slope = basis @ shape, basis @ np.r_[-sines, cosines] / period_s
+    wave, slope = basis @ shape, basis @ np.r_[-sines, cosines] / period_s * ~paused
 
     def total(values: Array) -> Array:
         return np.bincount(owner, values, len(beats_s))
@@ -83,15 +98,35 @@ def fit_beats(white: Array, view: Whitener, trust: Array, beats_s: Array, count:
     density *= (total(view.channels.disturbance) + 1e-9) / (total(np.ones(len(t_s))) + 1e-9)
     # Movement can mimic a beat, but not its size.
     density += gaussian_mean((size - MAX_SIZE).clip(0) ** 2 * wave_energy, 1.0)
+    # A beat that is clearly smaller than its neighbours is timed as such.
+    shortfall = (usual - size).clip(0) * np.sqrt(wave_energy / density)
+    is_small = 1 / (1 + np.exp(2 * (SMALL_ERRORS - shortfall)))
+    own_size = usual + is_small * (np.clip(size, LEAST_SIZE * usual, usual) - usual)
+    seen_shape = np.linalg.lstsq(basis, seen_basis @ shape)[0]
+    own_size *= _response(seen_shape, blur_s / np.median(period_s))
     return BeatFit(
         shape=shape,
-        seen_shape=np.linalg.lstsq(basis, seen_basis @ shape)[0],
-        shift_s=move / usual,
-        sd_s=np.sqrt(density / slope_energy) / usual,
+        seen_shape=seen_shape,
+        shift_s=move / own_size,
+        sd_s=np.sqrt(density / slope_energy) / own_size,
+        size=size / usual,
         snr=usual**2 * wave_energy / density,
         model=usual[owner] * wave,
         residual=white - view.observe(usual[owner] * wave),
         noise_density=density[owner],
+    )
+
+
+def _response(seen_shape: Array, blur_cycles: float) -> float:
+    """The share of a beat's true displacement that its measured shift shows.
+
+    Beats fitted to noise line that noise up, which sharpens the shape by as much as their error
+    blurs the true one. Left alone, this makes a faint pulse's variability read a fifth too low.
+    """
+    turn = 2 * np.pi * np.arange(1, len(seen_shape) // 2 + 1)
+    timing = turn**2 * (seen_shape.reshape(2, -1) ** 2).sum(axis=0) + 1e-300
+    return max(
+        LEAST_RESPONSE, float(np.average(np.exp(-((turn * blur_cycles) ** 2)), weights=timing))
     )
 
 

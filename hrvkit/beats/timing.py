@@ -4,23 +4,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvkit.arrays import Array, gaussian_mean, moving_median, robust_sd, runs
+from hrvkit.arrays import Array, gaussian_mean, robust_sd, runs
+from hrvkit.beats.reasons import WEAK
 from hrvkit.beats.rhythm_model import MIN_INTERVALS, infer
 from hrvkit.beats.sequence import Chain, likeliest_chain
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.template import BeatFit, fit_beats, local_period_s, shape_at
+from hrvkit.beats.verdicts import judge_beats
 from hrvkit.beats.whitening import Whitener
 from hrvkit.pulse.channels import Channels
 from hrvkit.pulse.fusion import Rhythm, harmonic_count
 from hrvkit.pulse.weights import WeightFitter
 
-PREMATURE, AFTER_PREMATURE = "premature beat", "after premature beat"
-IRREGULAR, WEAK = "irregular", "weak pulse"
-ODD_SHARE, ODD_SDS = 0.15, 4.0
 PACE_S = 6.0
-SURE = 0.7
-REFITS = 1
-WEAK_SNR = 0.7
+_BEFORE_S, _AFTER_S = 0.15, 0.2  # of signal around a beat
+_BEND_SHARE, _BEND_TAILS = 0.045, 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +31,14 @@ class Timing:
     beat_snr: float
 
 
-def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter) -> Timing:
+def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter, refits: int = 1) -> Timing:
     """Fit shape, noise, weights and beat times in turn."""
     t_s, valid, plain = channels.t_s, channels.valid, Whitener(channels)
     count = harmonic_count(float(rhythm.heart_hz.mean()), channels.camera_hz)
     pace_hz = gaussian_mean(rhythm.heart_hz, PACE_S * channels.rate_hz)
     signal, trust = rhythm.signal, valid / channels.disturbance
     beats_s = np.interp(np.arange(np.ceil(rhythm.cycles[0]), rhythm.cycles[-1]), rhythm.cycles, t_s)
-    for round_ in range(REFITS + 1):
+    for round_ in range(refits + 1):
         fit = fit_beats(signal, plain, trust, beats_s, count)
         beats_s = beats_s + _upstroke_cycles(fit.shape) * local_period_s(beats_s)
         if round_:
@@ -54,11 +52,21 @@ def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter) -> Timi
         beats_s = chain.beats_s
         for _ in range(2):
             beats_s = _quick_smooth(beats_s, fit_beats(white, view, trust, beats_s, count))
+    blur_s = 0.0
     for _ in range(2):
-        fit = fit_beats(white, view, trust, beats_s, count)
-        series, beats_s = _smooth(beats_s, fit, chain, channels)
+        fit = fit_beats(white, view, trust, beats_s, count, blur_s)
+        series, beats_s, blur_s = _smooth(beats_s, fit, chain, channels)
     beat_snr = float(np.median(fit.snr[np.interp(beats_s, t_s, valid) > 0]))
     return Timing(series, signal, chain.log_odds, beat_snr)
+
+
+def unbroken(beats_s: Array, channels: Channels) -> Array:
+    """For each interval, whether the signal runs through it and the upstrokes at its ends."""
+    stretch = np.full(len(beats_s), -1)
+    for index, run in enumerate(runs(channels.valid)):
+        first_s, last_s = channels.t_s[run][[0, -1]]
+        stretch[(beats_s > first_s + _BEFORE_S) & (beats_s < last_s - _AFTER_S)] = index
+    return (stretch[1:] == stretch[:-1]) & (stretch[1:] >= 0)
 
 
 def _upstroke_cycles(shape: Array) -> float:
@@ -72,32 +80,15 @@ def _measured_s(beats_s: Array, fit: BeatFit) -> Array:
     return beats_s + fit.shift_s.clip(-reach_s, reach_s)
 
 
-def _odd_intervals(raw_s: Array, sd_s: Array, seen: Array | bool = True) -> Array:
-    """Why each interval is no part of the normal rhythm, or ''."""
-    ibi_s, noise_s = np.diff(raw_s), np.hypot(sd_s[1:], sd_s[:-1])
-    usual_s = moving_median(ibi_s, 7)
-    ibi_s = np.where(seen, ibi_s, usual_s)
-    deviation_s = ibi_s - usual_s
-    spread_s = np.maximum(robust_sd(ibi_s - moving_median(ibi_s, 15)), noise_s)
-    odd = abs(deviation_s) > np.maximum(ODD_SHARE * usual_s, ODD_SDS * spread_s)
-    # A short interval that the next one makes up for is one misplaced beat: twice the evidence.
-    rebound_s = np.r_[np.diff(ibi_s), 0]
-    paired = (deviation_s < -ODD_SHARE * usual_s) & (rebound_s > ODD_SDS * 1.6 * spread_s)
-    early = (odd & (deviation_s < 0)) | paired
-    reasons = np.where(odd, IRREGULAR, "").astype(object)
-    reasons[1:][early[:-1]] = AFTER_PREMATURE
-    reasons[early] = PREMATURE
-    return reasons
-
-
 def _quick_smooth(beats_s: Array, fit: BeatFit) -> Array:
     """A cheap stand-in for the rhythm model, good enough to refit the shape."""
-    raw_s = _measured_s(beats_s, fit)
-    sd_s = fit.sd_s.clip(1e-4, 1.0)
-    normal = _odd_intervals(raw_s, sd_s) == ""
-    bend = np.diff(np.eye(len(raw_s)), 2, axis=0)[normal[1:] & normal[:-1]]
-    allowed_s = 0.05 * np.median(np.diff(raw_s))
-    smooth_s = np.linalg.solve(np.diag(sd_s**-2) + bend.T @ bend / allowed_s**2, raw_s / sd_s**2)
+    raw_s, sd_s = _measured_s(beats_s, fit), fit.sd_s.clip(1e-4, 1.0)
+    bend = np.diff(np.eye(len(raw_s)), 2, axis=0)
+    usual_s = max(_BEND_SHARE * np.median(np.diff(raw_s)), robust_sd(bend @ beats_s))
+    smooth_s = beats_s
+    for _ in range(2):  # a bend far beyond the usual ones is the heart's own, and costs less
+        stiffness = 1 / (usual_s**2 + (bend @ smooth_s) ** 2 / _BEND_TAILS)
+        smooth_s = np.linalg.solve(np.diag(sd_s**-2) + bend.T * stiffness @ bend, raw_s / sd_s**2)
     return _in_order(smooth_s)
 
 
@@ -108,18 +99,12 @@ def _in_order(beats_s: Array) -> Array:
 
 def _smooth(
     beats_s: Array, fit: BeatFit, chain: Chain, channels: Channels
-) -> tuple[IBISeries, Array]:
-    """The intervals under the rhythm model, and the beat times that go with them."""
-    raw_s, sd_s = _in_order(_measured_s(beats_s, fit)), fit.sd_s
-    stretch = np.full(len(beats_s), -1)
-    for index, run in enumerate(runs(channels.valid)):
-        first_s, last_s = channels.t_s[run][[0, -1]]
-        stretch[(beats_s > first_s + 0.15) & (beats_s < last_s - 0.2)] = index
-    seen = (stretch[1:] == stretch[:-1]) & (stretch[1:] >= 0)
-    reasons = _odd_intervals(raw_s, sd_s, seen)
-    weak = gaussian_mean(fit.snr, 2.0, 1.0 * (stretch >= 0)) < WEAK_SNR
-    weak |= chain.probability < SURE
-    reasons[weak[1:] | weak[:-1]] = WEAK
+) -> tuple[IBISeries, Array, float]:
+    """The intervals under the rhythm model, the beat times that go with them, and their error."""
+    raw_s = _in_order(_measured_s(beats_s, fit))
+    seen = unbroken(beats_s, channels)
+    verdicts = judge_beats(raw_s, fit, chain.probability, seen)
+    reasons, sd_s = verdicts.reasons, verdicts.sd_s
     normal = seen & (reasons == "")
     raw_ms, rows = 1000 * np.diff(raw_s), np.flatnonzero(normal)
     smooth_s, sd_ms = raw_s.copy(), 1000 * np.hypot(sd_s[1:], sd_s[:-1])
@@ -129,9 +114,11 @@ def _smooth(
         smooth_s[rows] = raw_s[rows] - posterior.start_error_ms / 1000
         smooth_s[rows + 1] = raw_s[rows + 1] - posterior.end_error_ms / 1000
         sd_ms[rows] = posterior.draws_ms.std(axis=0)
+        blur_s = posterior.beat_sd_ms / 1000
     else:
+        blur_s = 0.0
         reasons[normal] = WEAK
-    smooth_s = _in_order(np.where(stretch >= 0, smooth_s, beats_s))
+    smooth_s = _in_order(np.where(np.r_[seen, False] | np.r_[False, seen], smooth_s, beats_s))
     series = IBISeries(
         t_s=smooth_s[1:].round(6),
         ibi_ms=(1000 * np.diff(smooth_s)).round(3),
@@ -139,5 +126,6 @@ def _smooth(
         sd_ms=sd_ms.round(3),
         raw_ibi_ms=raw_ms.round(3),
         raw_beat_sd_ms=(1000 * sd_s[1:]).round(3),
+        beat_snr=fit.snr[1:].round(2),
     )
-    return series[seen], smooth_s
+    return series[seen], smooth_s, blur_s

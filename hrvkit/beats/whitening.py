@@ -50,12 +50,16 @@ class Whitener:
         """What a given derivative of blood volume looks like after all filters."""
         return self.whiten(self._integrate(rate_of_change))
 
+    def response(self, hz: Array) -> Array:
+        """The gain of `observe` at each frequency."""
+        return _integrating(hz) * (1 if self.polynomial is None else self._gain(hz))
+
     def observe_transposed(self, values: Array) -> Array:
         """The transpose of `observe`."""
         return -self._integrate(self.whiten(values))
 
     def _integrate(self, values: Array) -> Array:
-        return self._filter(values, lambda hz: channel_gain(hz) / (1j * np.maximum(hz, 1e-9)))
+        return self._filter(values, _integrating)
 
     def _filter(self, values: Array, gain: Callable[[Array], Array]) -> Array:
         return (apply_gain(values, self.channels.rate_hz, gain).T * self.channels.valid).T
@@ -63,6 +67,10 @@ class Whitener:
     def _gain(self, hz: Array) -> Array:
         assert self.polynomial is not None
         return np.exp(np.polyval(self.polynomial, np.log(hz.clip(LOW_HZ, _top_hz(self.channels)))))
+
+
+def _integrating(hz: Array) -> Array:
+    return channel_gain(hz) / (1j * np.maximum(hz, 1e-9))
 
 
 def _top_hz(channels: Channels) -> float:

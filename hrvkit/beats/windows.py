@@ -7,12 +7,14 @@ from statistics import median  # ten times quicker than NumPy's on a dozen value
 import numpy as np
 
 from hrvkit.arrays import Array
+from hrvkit.beats.reasons import FAR_FROM_MEDIAN, WINDOW_DROPPED
 from hrvkit.beats.series import IBISeries, rows_between
 from hrvkit.settings import Settings
 
-FAR_FROM_MEDIAN, WINDOW_DROPPED = "far from median", "window dropped"
 # A window that is mostly gap gives no reading.
 _MIN_FILLED = 0.5
+# An interval known to this share of its length is shown by the signal, whatever its neighbours do.
+_CLEAR_SHARE = 0.06
 
 
 @dataclass(frozen=True)
@@ -41,13 +43,17 @@ def near_median(ibi_ms: Array, median_ms: float | Array, settings: Settings) -> 
 
 
 def read_window(
-    start_s: float, ibi_ms: Array, settings: Settings, usable: Array | None = None
+    start_s: float,
+    ibi_ms: Array,
+    settings: Settings,
+    usable: Array | None = None,
+    shown: Array | bool = False,
 ) -> Reading:
-    """Apply the 20% and the 30% rule to one window's intervals."""
+    """Apply the 20% and the 30% rule to one window's intervals. They spare those `shown`."""
     end_s = start_s + settings.window_s
     if not len(ibi_ms):
         return Reading(start_s, end_s, None, None, 0, 0, False)
-    good = near_median(ibi_ms, median(ibi_ms.tolist()), settings)
+    good = near_median(ibi_ms, median(ibi_ms.tolist()), settings) | shown
     good = good if usable is None else good & usable
     count, count_kept = len(ibi_ms), int(good.sum())
     if 100 * count_kept <= settings.min_retained_pct * count:
@@ -62,19 +68,22 @@ def judge(
     """Read every window, then give each interval the verdict of the window centred nearest it.
 
     `own` holds each window's intervals, for a method that finds its beats window by window.
+    Unless `settings.strict_rules`, intervals with a small standard error are spared.
     """
     readings, medians_ms, has_errors = [], [], np.isfinite(series.sd_ms).all()
+    shown = (series.sd_ms < _CLEAR_SHARE * series.ibi_ms) & (not settings.strict_rules)
     for index, start_s in enumerate(starts_s.tolist()):
         if own is not None:
-            ibi_ms, usable = own[index], None
+            ibi_ms = own[index]
+            reading = read_window(start_s, ibi_ms, settings)
         else:
             rows = rows_between(series, start_s, start_s + settings.window_s)
-            ibi_ms, usable = series.ibi_ms[rows], series.kept[rows]
-            if ibi_ms.sum() < _MIN_FILLED * 1000 * settings.window_s:
-                ibi_ms, usable = ibi_ms[:0], usable[:0]
-        reading = read_window(start_s, ibi_ms, settings, usable)
-        if own is None and len(ibi_ms) and has_errors:
-            reading = replace(reading, sd_ms=round(median(series.sd_ms[rows].tolist()), 3))
+            if series.ibi_ms[rows].sum() < _MIN_FILLED * 1000 * settings.window_s:
+                rows = slice(0)
+            ibi_ms = series.ibi_ms[rows]
+            reading = read_window(start_s, ibi_ms, settings, series.kept[rows], shown[rows])
+            if len(ibi_ms) and has_errors:
+                reading = replace(reading, sd_ms=round(median(series.sd_ms[rows].tolist()), 3))
         readings.append(reading)
         medians_ms.append(median(ibi_ms.tolist()) if len(ibi_ms) else np.nan)
     filled = np.flatnonzero(np.isfinite(medians_ms))
@@ -85,5 +94,6 @@ def judge(
     owner = filled[np.searchsorted((centres_s[1:] + centres_s[:-1]) / 2, middles_s)]
     far = ~near_median(series.ibi_ms, np.array(medians_ms)[owner], settings)
     dropped = ~np.array([reading.kept for reading in readings])[owner]
-    series = series.rejecting(far, FAR_FROM_MEDIAN).rejecting(dropped, WINDOW_DROPPED)
+    series = series.rejecting(far & ~shown, FAR_FROM_MEDIAN)
+    series = series.rejecting(dropped & ~shown, WINDOW_DROPPED)
     return series, tuple(readings)

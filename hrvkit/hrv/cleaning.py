@@ -2,18 +2,17 @@
 
 import numpy as np
 
-from hrvkit.arrays import Array, moving_median, runs
+from hrvkit.arrays import Array, moving_median
+from hrvkit.beats.ectopy import find_ectopy
+from hrvkit.beats.irregular import chaotic
+from hrvkit.beats.reasons import FAR_FROM_MEDIAN, IRREGULAR, OUT_OF_RANGE
 from hrvkit.beats.series import IBISeries
-from hrvkit.beats.timing import AFTER_PREMATURE, PREMATURE
-from hrvkit.beats.windows import FAR_FROM_MEDIAN, near_median
+from hrvkit.beats.windows import near_median
 from hrvkit.hrv.lipponen import classify
 from hrvkit.settings import CLEANERS, Settings, check_choice
 
-OUT_OF_RANGE, MISSED, MISPLACED = "out of range", "missed beat", "misplaced beat"
-_SIDE, _WIDE = 15, 91
-SHORT_SHARE, SHORT_STEPS, SHORT_SURE = 0.1, 3.75, 0.25
-LONG_RATIO = 1.65
-_IRREGULAR_WINDOW, _IRREGULAR_STEP, _IRREGULAR_SHARE = 64, 0.1, 0.2
+# With its worst intervals taken out, a chaotic stretch still has this share of its unrest.
+_STILL_CHAOTIC = 0.6
 
 
 def clean(series: IBISeries, method: str, settings: Settings) -> IBISeries:
@@ -46,39 +45,12 @@ def within_limits(series: IBISeries, settings: Settings) -> IBISeries:
 
 
 def _auto(ibi_ms: Array, follows: Array) -> Array:
-    """Ectopic beats come early, whereas a healthy heart slows abruptly and speeds up gradually.
-
-    So short intervals are judged against the heart's own variability, and long ones only by
-    whether a beat could be missing. A change of rate that lasts is left alone.
-    """
-    padded = np.pad(ibi_ms, _SIDE, mode="reflect")
-    sides = np.median(np.lib.stride_tricks.sliding_window_view(padded, _SIDE), axis=1)
-    before_ms, after_ms = sides[: len(ibi_ms)], sides[_SIDE + 1 :]
-    low_ms, high_ms = np.minimum(before_ms, after_ms), np.maximum(before_ms, after_ms)
-    step_ms = moving_median(abs(np.diff(ibi_ms, prepend=ibi_ms[1])), _WIDE)
-    margin_ms = np.clip(SHORT_STEPS * step_ms, SHORT_SHARE * low_ms, SHORT_SURE * low_ms)
-
-    previous_ms, next_ms = padded[_SIDE - 1 : -_SIDE - 1], padded[_SIDE + 1 : -_SIDE + 1]
-    short = ibi_ms < low_ms - margin_ms
-    sudden = np.maximum(previous_ms, next_ms) - ibi_ms > margin_ms
-    for run in runs(short):
-        short[run] = sudden[run].any()
-    reasons = np.full(len(ibi_ms), "", object)
-    precedes_short = np.r_[short[1:] & follows[1:], False]
-    reasons[precedes_short & (ibi_ms > high_ms + margin_ms)] = MISPLACED
-    reasons[np.r_[False, short[:-1]] & follows] = AFTER_PREMATURE
-    reasons[short] = PREMATURE
-    reasons[ibi_ms > LONG_RATIO * high_ms] = MISSED
+    """Ectopic beats and artefacts, then the stretches that stay irregular without them."""
+    reasons = find_ectopy(ibi_ms, follows)
+    rows = np.flatnonzero(reasons == "")
+    wild = chaotic(ibi_ms)
+    wild[rows] &= chaotic(ibi_ms[rows], margin=_STILL_CHAOTIC)
+    # Where no beat is on time, none can be called early.
+    amid = np.interp(np.arange(len(wild)), rows, wild[rows]) > 0 if len(rows) else wild
+    reasons[wild & amid] = IRREGULAR
     return reasons
-
-
-def is_irregular(series: IBISeries) -> bool:
-    """Whether, for much of the time, each interval says little of the next."""
-    ibi_ms = series.ibi_ms[: len(series) // _IRREGULAR_WINDOW * _IRREGULAR_WINDOW]
-    windows = ibi_ms.reshape(-1, _IRREGULAR_WINDOW) if len(ibi_ms) else series.ibi_ms[None]
-    if windows.shape[1] < 20:
-        return False
-    step = np.median(abs(np.diff(windows)), axis=1) / np.median(windows, axis=1)
-    centred = windows - windows.mean(axis=1, keepdims=True)
-    memory = (centred[:, 1:] * centred[:, :-1]).sum(axis=1) / ((centred**2).sum(axis=1) + 1e-9)
-    return bool(np.mean((step > _IRREGULAR_STEP) & (memory < 0.3)) >= _IRREGULAR_SHARE)

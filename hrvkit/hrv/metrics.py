@@ -9,7 +9,7 @@ from hrvkit.beats.series import IBISeries
 from hrvkit.hrv import frequency_domain, geometric, nonlinear, time_domain
 from hrvkit.hrv.catalogue import CATALOGUE, Metric, Values
 from hrvkit.hrv.estimate import Estimate
-from hrvkit.hrv.noise import has_timing_noise, plausible_intervals
+from hrvkit.hrv.noise import has_timing_noise, plausible_series
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.hrv.tachogram import detrended
 from hrvkit.settings import Settings
@@ -37,9 +37,9 @@ def compute_metrics(series: IBISeries, settings: Settings) -> dict[str, Estimate
     draws: list[Values] = []
     if noisy:
         raw = _evaluate(quick + slow, normal.with_values(series.raw_ibi_ms[series.kept]), settings)
-        for index, row in enumerate(plausible_intervals(series)):
+        for index, plausible in enumerate(plausible_series(series)):
             groups = quick if index % _SLOW_EVERY else quick + slow
-            draws.append(_evaluate(groups, normal.with_values(row.astype(float)), settings))
+            draws.append(_evaluate(groups, plausible, settings))
 
     metrics = {}
     for name in CATALOGUE:

@@ -5,21 +5,22 @@ change, and keeps time linear and memory flat.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress, pairwise
 
 import numpy as np
 
+from hrvkit.beats.irregular import not_sinus
 from hrvkit.beats.presence import weigh_presence
+from hrvkit.beats.search import best_account
 from hrvkit.beats.series import IBISeries
-from hrvkit.beats.timing import WEAK, time_beats
+from hrvkit.beats.reasons import WEAK
 from hrvkit.beats.windows import judge, window_starts_s
 from hrvkit.methods.measurement import Evidence, Measurement
 from hrvkit.pulse.channels import Channels, prepare_channels
-from hrvkit.pulse.fusion import find_rhythm, waveform
+from hrvkit.pulse.fusion import waveform
 from hrvkit.pulse.sampling import stretches
 from hrvkit.pulse.waveform import Pulse
-from hrvkit.pulse.weights import WeightFitter
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
 
@@ -28,6 +29,7 @@ _LONG_GAP_S = 15.0
 _MIN_SPAN_S = 8.0
 # Log odds that show a pulse, and those that do where a neighbouring span shows the same rate.
 SURE_ODDS, LIKELY_ODDS = 9.0, 2.0
+_FIRM_ODDS = 70.0
 _SAME_RATE = 0.08
 
 
@@ -41,6 +43,12 @@ class _Span:
     def period_ms(self) -> float:
         return float(np.median(self.ibi.ibi_ms)) if len(self.ibi) else math.nan
 
+    @property
+    def holds_together(self) -> bool:
+        """A faint chain that had to give up most of its beats is likely at the wrong rate."""
+        counted = self.ibi.kept | not_sinus(self.ibi)
+        return self.evidence.log_odds > _FIRM_ODDS or 2 * counted.sum() > len(counted)
+
 
 def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
     """Measure a trace with fitted weights and a fitted pulse shape."""
@@ -52,7 +60,7 @@ def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
         del channels  # or two spans would be in memory at once
     showing = _showing_pulse(spans)
     parts = [
-        span.ibi if shown else span.ibi.rejecting(np.ones(len(span.ibi), bool), WEAK)
+        span.ibi if shown else replace(span.ibi, reason=np.full(len(span.ibi), WEAK))
         for span, shown in zip(spans, showing, strict=True)
     ]
     ends_s = [span.pulse.t_s[[0, -1]] for span in spans]
@@ -82,19 +90,21 @@ def plan_spans(trace: ColorTrace, max_gap_s: float) -> list[tuple[float, float]]
 
 
 def _measure(channels: Channels) -> _Span:
-    fitter = WeightFitter(channels)
-    rhythm = find_rhythm(channels, fitter)
-    timing = time_beats(channels, rhythm, fitter)
+    found = best_account(channels)
+    rhythm, timing = found.rhythm, found.timing
     presence = weigh_presence(channels, rhythm, timing)
     flicker_hz = tuple(rhythm.flicker_hz.tolist())
-    evidence = Evidence(presence.log_odds, timing.beat_snr, flicker_hz, presence.impostor)
+    uncounted = found.irregular and not found.counted
+    evidence = Evidence(
+        presence.log_odds, timing.beat_snr, flicker_hz, presence.impostor, uncounted
+    )
     return _Span(waveform(timing.signal, channels, rhythm), timing.series, evidence)
 
 
 def _showing_pulse(spans: list[_Span]) -> list[bool]:
     # Every further span is one more chance for noise.
     sure_odds = SURE_ODDS + 4 * math.log(max(1, len(spans)))
-    shown = [span.evidence.log_odds >= sure_odds for span in spans]
+    shown = [span.evidence.log_odds >= sure_odds and span.holds_together for span in spans]
     pairs = [(i, i + 1) for i in range(len(spans) - 1)]
     for known, other in [*pairs, *(pair[::-1] for pair in reversed(pairs))]:
         agrees = abs(spans[other].period_ms / spans[known].period_ms - 1) < _SAME_RATE
@@ -119,4 +129,5 @@ def _pooled(found: list[Evidence], showing: list[bool]) -> Evidence:
         float(np.median([one.beat_snr for one in list(compress(found, showing)) or found])),
         tuple(sorted({round(hz, 2) for one in found for hz in one.flicker_hz})),
         next((one.impostor for one in found if one.impostor), None),
+        any(one.uncounted for one in compress(found, showing)),
     )

@@ -15,6 +15,7 @@ class Evidence:
     beat_snr: float  # the median beat's energy over the noise density
     flicker_hz: tuple[float, ...]
     impostor: str | None = None  # what gave a rhythm that is not the heart's
+    uncounted: bool = False  # whether an irregular stretch may hold beats too small to see
 
 
 @dataclass(frozen=True)

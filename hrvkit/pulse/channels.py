@@ -7,7 +7,7 @@ import numpy as np
 from hrvkit.arrays import Array, moving_mean, resample
 from hrvkit.pulse.filters import apply_gain, band_gain
 from hrvkit.pulse.sampling import bridge, even_clock, stretches
-from hrvkit.video.trace import KEYFRAME_AGE, SURROUND_PREFIX, ColorTrace
+from hrvkit.video.trace import HEAD_PLACE, HEAD_SIZE, KEYFRAME_AGE, SURROUND_PREFIX, ColorTrace
 
 WORKING_RATE_HZ = 30.0
 LOW_HZ, HIGH_HZ = 0.45, 8.0
@@ -26,7 +26,8 @@ class Channels:
     """Filtered signals on one even clock; zero where `valid` is false.
 
     `skin` and `background` are (samples, regions, 3) changes of log colour. `surroundings`, in log
-    brightness, and `pose` are (samples, columns). `level` is the mean log colour of each region of
+    brightness, and `pose` are (samples, columns), as is `sway`, the head's position in eye distances.
+    `level` is the mean log colour of each region of
     skin. `disturbance` is 1, or the factor by which to distrust a sample while the whole face is
     in upheaval.
     """
@@ -39,6 +40,7 @@ class Channels:
     background: Array
     surroundings: Array
     pose: Array
+    sway: Array
     level: Array
     disturbance: Array
     keyframes_s: Array
@@ -84,6 +86,11 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
 
     filtered, burst = clean(colours)
     rgb = filtered.reshape(len(clock.t_s), -1, 3)
+    sway = np.empty((len(clock.t_s), 0))
+    if {*HEAD_PLACE, HEAD_SIZE} <= set(trace.pose_names):
+        place_px = others[:, [trace.pose_names.index(name) for name in HEAD_PLACE]]
+        size_px = np.median(others[:, trace.pose_names.index(HEAD_SIZE)])
+        sway = clean(place_px / max(1.0, size_px))[0]
     return Channels(
         t_s=clock.t_s,
         rate_hz=clock.rate_hz,
@@ -93,6 +100,7 @@ def prepare_channels(trace: ColorTrace, max_gap_s: float) -> Channels | None:
         background=rgb[:, ~trace.is_skin],
         surroundings=clean(np.log(others[:, around].clip(0) + _BLACK_LEVEL))[0],
         pose=clean(others[:, moves])[0],
+        sway=sway,
         level=colours.mean(axis=0).reshape(-1, 3)[trace.is_skin],
         disturbance=np.median(burst, axis=1).astype(float) ** 3,
         keyframes_s=trace.t_s[rows[keyframes]],

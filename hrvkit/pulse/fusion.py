@@ -1,6 +1,6 @@
 """Find the heart's rhythm in the channels, and fit them together into one pulse."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -65,6 +65,15 @@ def find_rhythm(channels: Channels, fitter: WeightFitter) -> Rhythm:
         ridge_evidence(spectrum, ridge_hz),
         flicker_hz,
     )
+
+
+def following(beats_s: Array, signal: Array, channels: Channels, rhythm: Rhythm) -> Rhythm:
+    """The rhythm of beats that were found in another way."""
+    period_s = np.median(np.diff(beats_s))
+    around_s = np.r_[beats_s[0] - 99 * period_s, beats_s, beats_s[-1] + 99 * period_s]
+    cycles = np.interp(channels.t_s, around_s, np.r_[-99, : len(beats_s), len(beats_s) + 98])
+    heart_hz = gaussian_mean(np.gradient(cycles) * channels.rate_hz, channels.rate_hz)
+    return replace(rhythm, signal=signal, heart_hz=heart_hz, cycles=cycles)
 
 
 def waveform(signal: Array, channels: Channels, rhythm: Rhythm) -> Pulse:

@@ -6,6 +6,7 @@ import numpy as np
 
 from hrvkit.arrays import Array, moving_mean
 from hrvkit.pulse.channels import Channels
+from hrvkit.pulse.filters import apply_gain
 
 # How much each colour dims as blood arrives, relative to green (de Haan and van Leest 2014).
 BLOOD_RGB = np.array([0.33, 0.77, 0.53]) / 0.77
@@ -18,6 +19,10 @@ SHRINK = 0.1
 FREE = 0.15
 DOUBT = 6.0
 MEMORY_S = 60.0
+# Movement fills the band below this and the encoder that above, so each gets its own weights.
+SPLIT_HZ = 2.2
+SHARED = 0.01
+OWN_SHARE = 0.5
 
 
 def skin_likeness(level: Array) -> Array:
@@ -90,10 +95,12 @@ class WeightFitter:
         is_skin = np.arange(len(spread)) < skin_columns
         used = spread > 1e-3 * spread[is_skin].mean() * is_skin
         values /= np.where(used, spread, np.inf)
-        self._values = values = values if used.all() else values[:, used]
+        values = values if used.all() else values[:, used]
         prior = np.zeros((len(spread), len(spread)))
         prior[:skin_columns, :skin_columns] = _signature_prior(skin_likeness(channels.level))
         self._prior = prior[np.ix_(used, used)] / np.outer(spread[used], spread[used])
+        blood = np.resize(_TO_CODED @ BLOOD_RGB, len(spread)) * is_skin
+        self._blood = blood[used] / spread[used]
         # A few channels have a well-known covariance, and need little shrinking.
         self._shrink = np.where(is_skin, SHRINK, 1e-3)[used] * min(1.0, used.sum() / 100)
 
@@ -104,32 +111,64 @@ class WeightFitter:
         self._folds = [slice(first, stop) for first, stop in pairwise(edges)]
         middles_s = np.array([channels.t_s[fold].mean() for fold in self._folds])
         self._nearness = np.exp(-abs(middles_s[:, None] - middles_s) / MEMORY_S) - np.eye(FOLDS)
-        self._grams = np.array([(values[f].T * self._trust[f]) @ values[f] for f in self._folds])
+        self._rate_hz = channels.rate_hz
+        self._bands = self._split(values)
+        self._grams = [
+            np.array([(band[f].T * self._trust[f]) @ band[f] for f in self._folds])
+            for band in self._bands
+        ]
 
     def fuse(self, target: Array) -> Array:
         """The held-out estimate of `target`, a model of the pulse, at the same scale."""
-        weighted = target * self._trust
-        products = np.array([weighted[fold] @ self._values[fold] for fold in self._folds])
-        energies = np.array([weighted[fold] @ target[fold] for fold in self._folds])
+        parts = self._split(target)
+        products, energies = [], []
+        for band, part in zip(self._bands, parts, strict=True):
+            weighted = part * self._trust
+            products.append(np.array([weighted[fold] @ band[fold] for fold in self._folds]))
+            energies.append(np.array([weighted[fold] @ part[fold] for fold in self._folds]))
         counts = np.array([self._trust[fold].sum() for fold in self._folds])
         fused = np.zeros(len(target))
         for fold, nearness in zip(self._folds, self._nearness, strict=True):
-            energy = nearness @ energies + 1e-30
-            signature = nearness @ products / energy
-            noise = np.tensordot(nearness, self._grams, 1) - energy * np.outer(signature, signature)
-            noise /= nearness @ counts
-            noise += np.diag(self._shrink * np.diag(noise) + 1e-7)
-            fused[fold] = self._values[fold] @ self._weights(signature, noise, energy)
+            noises = []
+            for grams, product, energy in zip(self._grams, products, energies, strict=True):
+                pull = nearness @ product
+                explained = np.outer(pull, pull) / (nearness @ energy + 1e-30)
+                noise = (np.tensordot(nearness, grams, 1) - explained) / (nearness @ counts)
+                noises.append(noise + np.diag(self._shrink * np.diag(noise) + 1e-7))
+            energy = nearness @ sum(energies) + 1e-30
+            signature = nearness @ sum(products) / energy
+            inverse = np.linalg.inv(sum(noises))
+            likely = self._likely(signature, sum(noises), inverse, energy)
+            common = inverse @ likely
+            common /= common @ signature + 1e-30
+            for band, noise in zip(self._bands, noises, strict=True):
+                own = np.linalg.solve(noise + SHARED * sum(noises), likely)
+                own /= own @ signature + 1e-30
+                fused[fold] += band[fold] @ (common + OWN_SHARE * (own - common))
         return fused
 
-    def _weights(self, signature: Array, noise: Array, energy: float) -> Array:
-        """Pull the measured signature towards what skin can show, then null the noise around it."""
-        inverse = np.linalg.inv(noise)
+    def blind(self) -> Array:
+        """The quietest signal that passes the colour of blood. It knows no rhythm to favour."""
+        signature = np.linalg.eigh(self._prior)[1][:, -1]
+        signature *= -np.sign(signature @ self._blood)
+        totals = [grams.sum(axis=0) for grams in self._grams]
+        fused = np.zeros(len(self._trust))
+        for band, total in zip(self._bands, totals, strict=True):
+            noise = total + np.diag(self._shrink * np.diag(total) + 1e-7) + SHARED * sum(totals)
+            weights = np.linalg.solve(noise, signature)
+            fused += band @ weights / (weights @ signature + 1e-30)
+        return fused
+
+    def _split(self, values: Array) -> list[Array]:
+        low = apply_gain(values, self._rate_hz, lambda hz: 1 / (1 + (hz / SPLIT_HZ) ** 4))
+        low = (low.T * (self._trust > 0)).T
+        return [low, values - low]
+
+    def _likely(self, signature: Array, noise: Array, inverse: Array, energy: float) -> Array:
+        """The measured signature, pulled towards what skin can show."""
         strength = signature @ inverse @ signature
         prior = strength * (self._prior / np.sum(inverse * self._prior) + FREE * noise / len(noise))
-        likely = prior @ np.linalg.solve(prior + noise * DOUBT / energy, signature)
-        weights = inverse @ likely
-        return weights / (weights @ signature + 1e-30)
+        return prior @ np.linalg.solve(prior + noise * DOUBT / energy, signature)
 
 
 def _signature_prior(likeness: Array) -> Array:

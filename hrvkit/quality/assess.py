@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from hrvkit.beats.series import IBISeries
-from hrvkit.beats.timing import PREMATURE
+from hrvkit.beats.reasons import NO_PULSE, PREMATURE
 from hrvkit.hrv.catalogue import RATE_METRICS
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.methods.colours import check_trace
@@ -22,11 +22,11 @@ from hrvkit.methods.staged import run_recipe
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.quality import rules
 from hrvkit.quality.advice import advice, conditions
+from hrvkit.quality.pulse import judge_pulse
 from hrvkit.quality.recording import gap_warnings, unusable
 from hrvkit.settings import Settings
+from hrvkit.video.clock import on_sensor_clock
 from hrvkit.video.trace import ColorTrace
-
-NO_PULSE = "no usable pulse"
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ def assess(
 ) -> Assessment:
     """Measure and judge. `witness` is what `fusion` finds, if that is known already."""
     check_trace(trace, recipe)
+    trace, late_ms = on_sensor_clock(trace)
     figures, warnings = conditions(trace), gap_warnings(trace, settings)
     if reason := unusable(trace, settings, facts) or rules.lacks_colour(trace, recipe):
         nothing = Measurement(Pulse.joined([]), IBISeries.joined([]), ())
@@ -58,11 +59,8 @@ def assess(
     flicker_hz = witness.evidence.flicker_hz
     figures["pulse_log_odds"] = witness.evidence.log_odds
     figures["beat_snr_db"] = 10 * np.log10(max(witness.evidence.beat_snr, 0.01))
-    found, metrics = witness, witness.ibi.hrv(settings=settings)
-    no_rate = rules.no_pulse(witness)
-    no_hrv = no_rate or rules.hrv_too_uncertain(witness, metrics)
-    no_hrv = no_hrv and f"{no_hrv} {advice(trace, facts, flicker_hz)}"
-    no_rate = no_rate and no_hrv
+    judged = judge_pulse(witness, settings, advice(trace, facts, flicker_hz))
+    found, metrics, no_rate, no_hrv = judged.found, judged.metrics, judged.no_rate, judged.no_hrv
     if recipe.method != FUSION:
         found, fused = run_recipe(trace, recipe, settings), metrics
         metrics = found.ibi.hrv(settings=settings)
@@ -74,7 +72,7 @@ def assess(
     if trace.is_grey:
         warnings.append("The picture is greyscale, so the pulse was sought in brightness alone.")
     if not no_rate:
-        warnings += rules.irregular_warnings(witness.ibi)
+        warnings += judged.warnings
         warnings += rules.rhythm_warnings(found.ibi, metrics, trace.seen.sum() / trace.fps)
     return conclude(found, metrics, no_rate, no_hrv, figures, warnings)
 

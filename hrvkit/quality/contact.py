@@ -3,6 +3,7 @@
 from hrvkit.methods.fusion import fusion
 from hrvkit.quality import rules
 from hrvkit.quality.assess import Assessment, conclude
+from hrvkit.quality.pulse import judge_pulse
 from hrvkit.quality.recording import gap_warnings
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
@@ -12,13 +13,9 @@ _ADVICE = "Check that the sensor sits firmly and still, and record for a minute 
 
 def assess_contact(trace: ColorTrace, settings: Settings) -> Assessment:
     """Measure with `fusion`, under the same rules as for video."""
-    found = fusion(trace, settings)
-    metrics = found.ibi.hrv(settings=settings)
-    no_rate = rules.no_pulse(found)
-    no_hrv = no_rate or rules.hrv_too_uncertain(found, metrics)
-    no_hrv = no_hrv and f"{no_hrv} {_ADVICE}"
-    warnings = gap_warnings(trace, settings, "The signal was missing or flat")
-    if not no_rate:
-        warnings += rules.irregular_warnings(found.ibi)
+    judged = judge_pulse(fusion(trace, settings), settings, _ADVICE)
+    found, metrics = judged.found, judged.metrics
+    warnings = gap_warnings(trace, settings, "The signal was missing or flat") + judged.warnings
+    if not judged.no_rate:
         warnings += rules.rhythm_warnings(found.ibi, metrics, trace.seen.sum() / trace.fps)
-    return conclude(found, metrics, no_rate and no_hrv, no_hrv, {}, warnings)
+    return conclude(found, metrics, judged.no_rate, judged.no_hrv, {}, warnings)

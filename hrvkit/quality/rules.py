@@ -3,10 +3,10 @@
 import numpy as np
 
 from hrvkit.arrays import runs
-from hrvkit.beats.presence import COLOUR, COMPRESSION, LIGHT
+from hrvkit.beats.irregular import not_sinus
+from hrvkit.beats.presence import COLOUR, COMPRESSION, LIGHT, MOVEMENT
 from hrvkit.beats.series import IBISeries
-from hrvkit.beats.timing import PREMATURE, WEAK
-from hrvkit.hrv.cleaning import is_irregular
+from hrvkit.beats.reasons import PREMATURE
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.methods.measurement import Measurement
@@ -24,16 +24,17 @@ MIN_BEAT_SNR = 2.0
 # Under these log odds of a pulse, the chain of beats can slip by a cycle and still look clean.
 MIN_HRV_ODDS = 70.0
 # The RMSSD interval may be this wide, or this share of the value if that is more.
-MAX_WIDTH_MS, MAX_WIDTH_SHARE = 40.0, 1.0
+MAX_WIDTH_MS, MAX_WIDTH_SHARE = 40.0, 1.2
 # An interval that reaches from nearly nothing to a normal value is only an upper bound.
-MAX_RATIO, _SMALL_MS = 8.0, 10.0
+MAX_RATIO, _SMALL_MS = 15.0, 10.0
 MIN_RIDGE_EVIDENCE = 0.6
 _DISAGREE_BPM = 5.0
 _MACHINE_SDNN_MS = 2.0
 _JUDGED_SPAN_S, _JUDGED_RATE_HZ = 90.0, 20.0
 _NO_PULSE = {
     None: "No pulse was found that stands out from the noise.",
-    LIGHT: "No pulse was found: the only rhythm keeps step with the light on the background.",
+    LIGHT: "No pulse was found: the only rhythm keeps step with the light.",
+    MOVEMENT: "No pulse was found: the only rhythm keeps step with the head's movement.",
     COMPRESSION: "No pulse was found: the only rhythm keeps step with the compression's keyframes.",
     COLOUR: "No pulse was found: the only rhythm has the colour of light or movement, not blood.",
 }
@@ -116,7 +117,7 @@ def rhythm_warnings(series: IBISeries, metrics: Metrics, seen_s: float) -> list[
     warnings = []
     if premature := int(np.sum(series.reason == PREMATURE)):
         warnings.append(f"{premature} premature beat(s) were flagged and left out of the metrics.")
-    kept_s = NormalIntervals.of(series).duration_s
+    kept_s = series.ibi_ms[series.kept | not_sinus(series)].sum() / 1000
     if kept_s < 0.7 * seen_s - 3:
         warnings.append(
             f"The metrics describe only the {kept_s:.0f} s with clean beats, of {seen_s:.0f} s."
@@ -125,16 +126,6 @@ def rhythm_warnings(series: IBISeries, metrics: Metrics, seen_s: float) -> list[
     if sdnn_ms is not None and sdnn_ms < _MACHINE_SDNN_MS:
         warnings.append("The rhythm is as steady as a machine's. Rule out a flickering light.")
     return warnings
-
-
-def irregular_warnings(series: IBISeries) -> list[str]:
-    """HRV describes a sinus rhythm, and nothing else."""
-    if not is_irregular(series[series.reason != WEAK]):
-        return []
-    return [
-        "The rhythm is irregular, or the signal very noisy, so HRV does not apply: the metrics "
-        "assume a normal rhythm. This is not a diagnosis."
-    ]
 
 
 def _clarity(pulse: Pulse | None) -> float:

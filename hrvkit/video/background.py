@@ -19,7 +19,7 @@ class _AroundHead(ABC):
 
     def __init__(self, count: int) -> None:
         self._anchor_px: Array | None = None
-        self._offset = np.zeros(count)
+        self._gain = np.ones(count)
 
     def measure(self, frame: Frame, pose: Array, skin_rgb: Array) -> Array:
         """The regions' values; NaN for one that has no room in the picture."""
@@ -29,8 +29,9 @@ class _AroundHead(ABC):
             self._place(frame, pose, skin_rgb)
             before, now = now, self._means(frame)
             # Carry the level over, or moving the regions would look like a change of light.
-            self._offset = np.nan_to_num(self._offset + before - now)
-        return now + self._offset
+            carried = self._gain * (before.clip(0) + 1) / (now.clip(0) + 1)
+            self._gain = np.nan_to_num(carried, nan=1)
+        return (now + 1) * self._gain - 1
 
     def _moved_px(self, pose: Array) -> float:
         return float(abs(pose[:, 2] - self._anchor_px).max())

@@ -8,6 +8,7 @@ from hrvkit.errors import InputError
 from hrvkit.settings import Settings
 from hrvkit.video.faces import viola_jones_box
 from hrvkit.video.frame import Frame
+from hrvkit.video.steady import SteadySkin
 from hrvkit.video.trace import SUMMARY_REGIONS
 from hrvkit.video.view import Window, crop
 
@@ -37,7 +38,7 @@ def pose_values(pose: Array) -> list[float]:
 class FaceRegions:
     """The forehead, cheeks, face and box, and a grid of patches, which move with the face."""
 
-    names = ("forehead", *SUMMARY_REGIONS, *_cell_names(_ROWS, _COLUMNS))
+    names = ("forehead", *SUMMARY_REGIONS, *_cell_names(_ROWS, _COLUMNS), *SteadySkin.names)
 
     def __init__(self, settings: Settings) -> None:
         top = BETWEEN_BROWS_Y - settings.forehead_offset - settings.forehead_height
@@ -49,6 +50,7 @@ class FaceRegions:
 
     def place(self, frame: Frame, pose: Array) -> None:
         """Fit the regions to a face that has just been found."""
+        self._steady = SteadySkin()
         rows, columns = np.indices(_GRID.size_px[::-1]).reshape(2, -1)
         x, y, _ = _GRID.to_face @ [columns, rows, np.ones(len(rows))]
 
@@ -78,14 +80,15 @@ class FaceRegions:
 
     def measure(self, frame: Frame, pose: Array, scale_px: float) -> Array:
         """(regions, 3) RGB."""
-        means = np.empty((len(self.names), 3))
+        means, pictures = np.empty((4 + _ROWS * _COLUMNS, 3)), []
         for index in range(3):
             source = crop(frame, index, pose, self._both, scale_px)
             means[0, index] = cv2.mean(source.sample(pose, self._forehead))[0]
             picture = source.sample(pose, _GRID)
             means[1:4, index] = self._masks @ picture.ravel()
             means[4:, index] = cell_means(picture, _ROWS, _COLUMNS)
-        return frame.rgb_of(means)
+            pictures.append(picture)
+        return np.vstack([frame.rgb_of(means), self._steady.measure(pictures, frame.to_rgb)])
 
 
 class BoxRegions:

@@ -9,8 +9,10 @@ from hrvkit.arrays import Array
 
 BACKGROUND_PREFIX = "background"
 SURROUND_PREFIX = "surround_"
+STEADY_PREFIX = "steady"
 UNNAMED_REGION = ""
 KEYFRAME_AGE = "frames_since_keyframe"
+HEAD_PLACE, HEAD_SIZE = ("head_x_px", "head_y_px"), "head_size_px"
 NETWORK_PREFIX = "network_"
 # Beside the grid of patches these add nothing new; they are there for the classical methods.
 SUMMARY_REGIONS = ("cheeks", "face", "box")

@@ -2,6 +2,7 @@
 
 Each frame is aligned to a running mean picture of the face by inverse-compositional Gauss-Newton
 steps on an affine pose. Thousands of pixels vote, so the pose has none of a landmark's jitter.
+While a turn or a grimace makes the face unlike that picture, it is aligned to the frame before.
 """
 
 import cv2
@@ -18,7 +19,10 @@ _FAR = Window(-2.4, -2.2, 4.8, 5.1, 26)
 _BLUR_UNITS = 0.028
 _MAX_STEPS = 8
 _SETTLED_UNITS = 0.002
-_SEARCH_BELOW, _LOST_BELOW = 0.85, 0.7  # correlation with the running picture
+# Correlations with the running picture.
+_SEARCH_BELOW, _CHANGED_BELOW, _LOST_BELOW = 0.85, 0.78, 0.3
+# A changed face still resembles the frame before; a cut to another face or a hand does not.
+_LIKE_LAST, _MAX_CHANGED_S = 0.8, 4.0
 _MEMORY_S, _REFRESH_S = 4.0, 0.5
 # A face neither shears nor stretches far, and a tracker that thinks so has slid off it.
 _MAX_ASPECT = 1.6
@@ -30,9 +34,9 @@ class FaceTracker:
     def __init__(self, frame: Frame, pose: Array) -> None:
         self.pose = pose
         self.scale_px = size_px(pose)
-        self._t_s = self._refreshed_s = frame.t_s
-        self._velocity_px_s = np.zeros(2)
-        self._first = self._template = self._look(self._crop(frame, pose, _NEAR), pose)
+        self._t_s = self._refreshed_s = self._familiar_s = frame.t_s
+        self._step_px = np.zeros(2)
+        self._first = self._last = self._template = self._look(self._crop(frame, pose, _NEAR), pose)
         self._variance = np.zeros_like(self._template)
         self._refresh()
 
@@ -43,18 +47,26 @@ class FaceTracker:
 
     def update(self, frame: Frame) -> bool:
         """Move `pose` to this frame. False if the face is not there."""
-        elapsed_s = frame.t_s - self._t_s
         guess = self.pose.copy()
-        guess[:, 2] += self._velocity_px_s * min(elapsed_s, 0.1)
-        pose, picture, match = self._align(frame, guess)
+        # By the frame and not by the second, since frames may be stamped in bursts.
+        guess[:, 2] += self._step_px
+        pose, picture, match = self._align(frame, guess, self._template, self._solver)
         if match < _SEARCH_BELOW:
-            second = self._align(frame, self._search(frame))
+            second = self._align(frame, self._search(frame), self._template, self._solver)
             pose, picture, match = second if second[2] > match else (pose, picture, match)
-        if not match >= _LOST_BELOW or not _is_plausible(pose, frame):
+        if match >= _CHANGED_BELOW:
+            self._familiar_s = frame.t_s
+        else:
+            solver = _solver(self._last, self._variance)
+            pose, picture, likeness = self._align(frame, guess, self._last, solver)
+            brief = frame.t_s - self._familiar_s < _MAX_CHANGED_S
+            if not (brief and likeness >= _LIKE_LAST and match >= _LOST_BELOW):
+                return False
+        if not _is_plausible(pose, frame):
             return False
-        self._velocity_px_s = 0.7 * (pose[:, 2] - self.pose[:, 2]) / elapsed_s
-        self.pose, self._t_s = pose, frame.t_s
-        share = min(0.5, elapsed_s / _MEMORY_S)
+        share = min(0.5, (frame.t_s - self._t_s) / _MEMORY_S)
+        self._step_px = 0.7 * (pose[:, 2] - self.pose[:, 2])
+        self.pose, self._t_s, self._last = pose, frame.t_s, picture
         change = picture - self._template
         self._template = self._template + share * change
         self._variance += share * (change * change - self._variance)
@@ -72,15 +84,17 @@ class FaceTracker:
         mean, spread = cv2.meanStdDev(picture)
         return (picture - float(mean[0, 0])) * (1 / max(float(spread[0, 0]), 1e-3))
 
-    def _align(self, frame: Frame, pose: Array) -> tuple[Array, Array, float]:
+    def _align(
+        self, frame: Frame, pose: Array, template: Array, solver: Array
+    ) -> tuple[Array, Array, float]:
         source = self._crop(frame, pose, _NEAR)
         for _ in range(_MAX_STEPS):
             picture = self._look(source, pose)
-            step = (self._solver @ (picture - self._template).ravel()).reshape(2, 3)
+            step = (solver @ (picture - template).ravel()).reshape(2, 3)
             pose = pose - pose[:, :2] @ step
             if abs(step).max() < _SETTLED_UNITS:
                 break
-        return pose, picture, _correlation(picture, self._template)
+        return pose, picture, _correlation(picture, template)
 
     def _search(self, frame: Frame) -> Array:
         """The best whole-pixel position within a face's width, for moves too fast to follow."""
@@ -90,19 +104,23 @@ class FaceTracker:
         return np.c_[self.pose[:, :2], self.pose @ [*shift, 1]]
 
     def _refresh(self) -> None:
-        """Rebuild the least-squares solver, trusting restless pixels (eyes, mouth) less."""
-        rows, columns = np.indices(self._template.shape).reshape(2, -1)
-        place = _FACE.to_face @ [columns, rows, np.ones(len(rows))]
-        down, across = (g.ravel() * _FACE.px_per_unit for g in np.gradient(self._template))
-        # The last rows soak up light that changes in level, in contrast or from one side.
-        design = np.vstack([across * place, down * place, place, self._template.ravel()])
-        variance = cv2.blur(self._variance, (3, 3)).ravel()
-        weighted = design / (1 + variance / (4 * np.median(variance) + 1e-4))
-        normal = weighted @ design.T
-        normal += 1e-7 * (np.trace(normal) + 1) * np.eye(len(normal))
-        self._solver = (np.linalg.inv(normal)[:6] @ weighted).astype(np.float32)
+        self._solver = _solver(self._template, self._variance)
         if not 0.7 < size_px(self.pose) / self.scale_px < 1.5:
             self.scale_px = size_px(self.pose)
+
+
+def _solver(template: Array, variance: Array) -> Array:
+    """From a difference to a step of the pose, trusting restless pixels (eyes, mouth) less."""
+    rows, columns = np.indices(template.shape).reshape(2, -1)
+    place = _FACE.to_face @ [columns, rows, np.ones(len(rows))]
+    down, across = (g.ravel() * _FACE.px_per_unit for g in np.gradient(template))
+    # The last rows soak up light that changes in level, in contrast or from one side.
+    design = np.vstack([across * place, down * place, place, template.ravel()])
+    unrest = cv2.blur(variance, (3, 3)).ravel()
+    weighted = design / (1 + unrest / (4 * np.median(unrest) + 1e-4))
+    normal = weighted @ design.T
+    normal += 1e-7 * (np.trace(normal) + 1) * np.eye(len(normal))
+    return (np.linalg.inv(normal)[:6] @ weighted).astype(np.float32)
 
 
 def _correlation(first: Array, second: Array) -> float:

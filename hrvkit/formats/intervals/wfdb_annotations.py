@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from hrvkit.beats.reasons import LABELLED
 from hrvkit.beats.series import IBISeries
 from hrvkit.errors import InputError
 from hrvkit.extras import require
@@ -41,7 +42,7 @@ def read_wfdb(path: Path) -> IntervalFile:
     series = IBISeries(
         t_s=(samples[1:] / notes.fs).round(6),
         ibi_ms=(1000 * np.diff(samples) / notes.fs).round(6),
-        reason=np.where(normal[1:] & normal[:-1], "", np.char.add("beat labelled ", odd_label)),
+        reason=np.where(normal[1:] & normal[:-1], "", np.char.add(LABELLED, odd_label)),
     )
     # A detector that calls every beat N has judged none.
     return IntervalFile(series, "WFDB", "beats-s", labelled=not normal.all())

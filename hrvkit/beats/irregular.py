@@ -1,0 +1,63 @@
+"""Tell an irregular rhythm, which has no HRV, from a healthy one that swings widely.
+
+Breathing moves the intervals in waves, so the last few foretell the next. In fibrillation they do
+not, however many are known.
+"""
+
+import numpy as np
+
+from hrvkit.arrays import Array
+from hrvkit.beats.reasons import NOT_SINUS
+from hrvkit.beats.series import IBISeries
+
+_WINDOW_BEATS, _LEAST_BEATS, _ORDER = 64, 20, 3
+# The unforeseen part of an interval, as a share of it. A slow heart has far more of its own.
+_AT_MS, _CHAOTIC_SHARE = (500.0, 1000.0), (0.09, 0.14)
+_FORETOLD = 0.7  # a wave leaves less than this share of the spread unforeseen
+# With this share of intervals outside the sinus rhythm, what is left no longer describes it.
+MAX_NOT_SINUS = 0.3
+
+
+def chaotic(ibi_ms: Array, noise_ms: Array | None = None, margin: float = 1.0) -> Array:
+    """For each interval, whether it lies in a stretch where none foretells the next.
+
+    `noise_ms` is the standard error of each interval, where that is known. `margin` scales the limit.
+    """
+    count = len(ibi_ms)
+    if count < _LEAST_BEATS:
+        return np.zeros(count, bool)
+    length = min(count, _WINDOW_BEATS)
+    firsts = np.unique(np.r_[np.arange(0, count - length, length // 2), count - length])
+    rows = firsts[:, None] + np.arange(length)
+    level_ms = np.median(ibi_ms[rows], axis=1)
+    centred_ms = ibi_ms[rows] - level_ms[:, None]
+    unforeseen_ms, spread_ms = _unforeseen(centred_ms), _spread(centred_ms)
+    own_ms2 = unforeseen_ms**2
+    if noise_ms is not None:
+        own_ms2 = own_ms2 - np.mean(noise_ms[rows] ** 2, axis=1)
+    wild = own_ms2 > (margin * level_ms * np.interp(level_ms, _AT_MS, _CHAOTIC_SHARE)) ** 2
+    wild &= unforeseen_ms > _FORETOLD * spread_ms
+    votes = np.bincount(rows.ravel(), np.repeat(wild, length), count)
+    return 2 * votes >= np.bincount(rows.ravel(), minlength=count)
+
+
+def _spread(centred_ms: Array) -> Array:
+    return 1.4826 * np.median(abs(centred_ms), axis=1)
+
+
+def _unforeseen(centred_ms: Array) -> Array:
+    """For each row, the spread of what a linear prediction misses, or the plain spread if less."""
+    limit_ms = 3 * _spread(centred_ms)[:, None]  # or one ectopic beat would set the prediction
+    lagged = np.lib.stride_tricks.sliding_window_view(
+        centred_ms.clip(-limit_ms, limit_ms), _ORDER + 1, axis=1
+    )
+    past, present = lagged[..., :-1], lagged[..., -1:]
+    gram = past.mT @ past + 1e-6 * np.eye(_ORDER)
+    missed_ms = (present - past @ np.linalg.solve(gram, past.mT @ present))[..., 0]
+    fitted = np.sqrt(missed_ms.shape[1] / (missed_ms.shape[1] - _ORDER))
+    return np.minimum(fitted * _spread(missed_ms), _spread(centred_ms))
+
+
+def not_sinus(series: IBISeries) -> Array:
+    """Which intervals were left out because the heart itself was out of step."""
+    return np.isin(series.reason, NOT_SINUS)

@@ -1,0 +1,85 @@
+"""Judge each timed beat by its own evidence, against this heart's variability."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hrvkit.arrays import Array, gaussian_mean, moving_median, robust_sd, runs
+from hrvkit.beats.ectopy import find_ectopy
+from hrvkit.beats.reasons import AFTER_PREMATURE, DOUBTFUL, PREMATURE, WEAK
+from hrvkit.beats.template import BeatFit
+
+SURE = 0.7  # the chain's probability of a beat
+WEAK_SNR = 0.7
+# To be called premature, a beat and its neighbours must each be this sure and this clear, in a
+# quiet stretch, and the beat must be early by this share and this many standard errors.
+_CERTAIN, _CLEAR_SNR, _QUIET = 0.95, 12.0, 2.0
+_EARLY_SHARE, _EARLY_ERRORS = 0.17, 6.0
+# It finds the heart half filled, so it is no larger than the others. Movement often is.
+_MAX_PREMATURE_SIZE = 1.4
+_ODD_ERRORS = 3.5
+_HIDING = 1.35  # times the longer neighbour: a heart that slows of itself stays slow a while
+_STRAY_SHARE, _STRAY_SDS = 0.15, 4.0
+# A faint beat is now and then matched to noise, so its error has Student's tails. Their degrees of
+# freedom are this times the beat's signal-to-noise ratio.
+TAILS_PER_SNR = 1.0
+_UNSEEN = 0.5  # the share of a beat's error variance that passes for rhythm
+
+
+@dataclass(frozen=True, eq=False)
+class Verdicts:
+    """Why each interval is left out, or '', and each beat's timing error with doubt included."""
+
+    reasons: Array
+    sd_s: Array
+
+
+def judge_beats(raw_s: Array, fit: BeatFit, probability: Array, seen: Array) -> Verdicts:
+    """`seen` says of each interval whether the signal runs through it."""
+    ibi_s, sd_s = np.diff(raw_s), fit.sd_s
+    freedom = 2 + TAILS_PER_SNR * fit.snr
+    sd_s = sd_s * np.sqrt((freedom + _UNSEEN + (fit.shift_s / sd_s) ** 2) / (freedom + 1))
+    present = np.r_[seen, False] | np.r_[False, seen]
+    weak = (gaussian_mean(fit.snr, 2.0, 1.0 * present) < WEAK_SNR) | (probability < SURE)
+    reasons = np.where(weak[1:] | weak[:-1] | ~seen, WEAK, "").astype(object)
+    rows = np.flatnonzero(seen)
+    if len(rows) < 5:
+        return Verdicts(reasons, sd_s)
+    odd = np.full(len(ibi_s), "", object)
+    noise_s = np.hypot(sd_s[1:], sd_s[:-1])
+    odd[rows] = find_ectopy(
+        1000 * ibi_s[rows], np.diff(rows, prepend=-2) == 1, 1000 * noise_s[rows]
+    )
+    usual_s = moving_median(ibi_s, 9)
+    clear = (probability > _CERTAIN) & (fit.snr > _CLEAR_SNR)
+    clear &= sd_s < _QUIET * np.median(sd_s[present])
+    odd[(odd == "") & _unsupported(ibi_s, usual_s, noise_s, seen)] = DOUBTFUL
+    for run in runs(odd != ""):
+        if (abs(ibi_s[run] - usual_s[run]) < _ODD_ERRORS * noise_s[run]).all():
+            continue  # plain noise, which the rhythm model deals with
+        beats = slice(run.start, run.stop + 1)
+        early = np.flatnonzero(odd[run] == PREMATURE) + run.start
+        least_s = np.maximum(_EARLY_SHARE * usual_s[early], _EARLY_ERRORS * noise_s[early])
+        shown = clear[beats].all() and np.isin(odd[run], [PREMATURE, AFTER_PREMATURE]).all()
+        shown = shown and (fit.size[early + 1] < _MAX_PREMATURE_SIZE).all()
+        if shown and (usual_s[early] - ibi_s[early] > least_s).any():
+            reasons[run] = odd[run]
+        elif run.stop - run.start == 2 and _cancels(ibi_s[run] - usual_s[run]):
+            # One beat is out of place, be it noise or heart: its time is taken as unknown.
+            sd_s[run.start + 1] = max(sd_s[run.start + 1], np.ptp(ibi_s[run]) / 2)
+        else:
+            reasons[run] = np.where(reasons[run] == "", DOUBTFUL, reasons[run])
+    return Verdicts(reasons, sd_s)
+
+
+def _unsupported(ibi_s: Array, usual_s: Array, noise_s: Array, seen: Array) -> Array:
+    """Intervals that may hide a small beat, or that stand out just where the signal is poor."""
+    around_s = np.pad(ibi_s, 1, mode="reflect")
+    hiding = ibi_s > _HIDING * np.max([around_s[:-2], around_s[2:], usual_s], axis=0)
+    limit_s = np.maximum(_STRAY_SHARE * usual_s, _STRAY_SDS * robust_sd((ibi_s - usual_s)[seen]))
+    stray = (abs(ibi_s - usual_s) > limit_s) & (noise_s > _QUIET * np.median(noise_s[seen]))
+    return seen & (hiding | stray)
+
+
+def _cancels(offsets_s: Array) -> bool:
+    return bool(abs(offsets_s.sum()) < 0.3 * abs(offsets_s).sum())
