@@ -10,8 +10,9 @@ import numpy as np
 from hrvkit.arrays import Array, moving_median, moving_quantile
 from hrvkit.beats.reasons import AFTER_PREMATURE, EXTRA, MISPLACED, MISSED, PAUSE, PREMATURE
 
-# Under this, an early beat is within any heart's jitter; no sinus node speeds up by over that.
-_LEAST_EARLY, _SURELY_EARLY = 0.06, 0.33
+_LEAST_EARLY = 0.06  # less is within any heart's jitter
+# More than a sinus node does in one step, for a heart of usual and of very large steps.
+_SURE_AT_STEP, _SURELY_EARLY = (0.08, 0.15), (0.33, 0.47)
 # In this heart's usual steps: how early a beat must be, and how early and paused together.
 _EARLY_STEPS, _EARLY_AND_PAUSE_STEPS = 2.5, 5.5
 _LEAST_STEP = 0.012
@@ -35,10 +36,9 @@ def find_ectopy(ibi_ms: Array, follows: Array, noise_ms: Array | None = None) ->
     logs = np.log(ibi_ms)
     least = _LEAST_STEP if noise_ms is None else np.maximum(_LEAST_STEP, noise_ms / ibi_ms)
     reasons = np.where(_missed(ibi_ms), MISSED, "").astype(object)
-    # The lower quartile finds the sinus steps even where half of all steps are ectopic.
-    found = _early_beats(
-        logs, follows, reasons, np.maximum(_usual_step(logs, reasons, 0.25), least)
-    )
+    # Ectopic beats inflate the steps, so a first pass goes by the smaller ones and takes them out.
+    step = np.maximum(np.minimum(_usual_step(logs, reasons, 0.25), _SURE_AT_STEP[0]), least)
+    found = _early_beats(logs, follows, reasons, step)
     step = np.maximum(_usual_step(logs, found, 0.5), least)
     found = _early_beats(logs, follows, reasons, step)
     found[_lone_long(logs, found)] = PAUSE
@@ -107,9 +107,11 @@ def _makes_up(excess: float, shortfall: float, step: float) -> bool:
 def _judge(values: list[float], first: int, before: float, level: float, step: float) -> list[str]:
     """The reasons for a short interval and those that belong to it; none if it is sinus."""
     early = before - values[first]
-    if early < max(_LEAST_EARLY, min(_EARLY_STEPS * step, _SURELY_EARLY)):
+    sure = early > np.interp(step, _SURE_AT_STEP, _SURELY_EARLY)
+    # A heart that was speeding up already may simply go on.
+    trend = max(0.0, min(values[first - 2], level) - values[first - 1]) if first > 1 else 0.0
+    if not sure and early - trend < max(_LEAST_EARLY, _EARLY_STEPS * step):
         return []
-    sure = early > _SURELY_EARLY
     if first + 1 < len(values) and sure:
         pair = np.logaddexp(values[first], values[first + 1])
         after = values[min(first + 2, len(values) - 1)]

@@ -29,6 +29,7 @@ class FreeChain:
     draws: list[tuple[Array, Array]]  # beat times in seconds, and sizes
     log_odds: float
     model: Array  # for each sample, before whitening
+    clarity: Array  # for each sample, the signal's power around it over what the beats leave
     noise_ms: float  # of one beat's time
     beat_snr: float
 
@@ -96,6 +97,7 @@ def free_chain(signal: Array, plain: Whitener, start: FreeChain | None = None) -
         draws,
         log_odds,
         model=in_time(plain.response(hz) * (shape @ parts) * trains(draws).mean(axis=0)),
+        clarity=noise_density(white**2, view) * precision,
         noise_ms=float(1000 / np.sqrt(usual * slope_energy + 1e-30)),
         beat_snr=float(usual * overlap[0]),
     )
@@ -138,7 +140,7 @@ def _draw(
         return (logs + rng.gumbel(size=logs.shape)).argmax(axis=1)
 
     here, kind = np.divmod(pick(np.tile(endings, (_DRAWS, 1))), len(_SIZES))
-    paths, going = [[] for _ in range(_DRAWS)], np.arange(_DRAWS)
+    paths, going = [list[tuple[int, float]]() for _ in range(_DRAWS)], np.arange(_DRAWS)
     while len(going):
         for path, place, size in zip(going, here, _SIZES[kind], strict=True):
             paths[path].append((place, size))

@@ -21,7 +21,8 @@ MAX_NOT_SINUS = 0.3
 def chaotic(ibi_ms: Array, noise_ms: Array | None = None, margin: float = 1.0) -> Array:
     """For each interval, whether it lies in a stretch where none foretells the next.
 
-    `noise_ms` is the standard error of each interval, where that is known. `margin` scales the limit.
+    `noise_ms` is the standard error of each interval, where that is known.
+    `margin` scales the limit.
     """
     count = len(ibi_ms)
     if count < _LEAST_BEATS:

@@ -14,8 +14,9 @@ LIGHT, COMPRESSION, COLOUR, MOVEMENT = "light", "compression", "colour", "moveme
 
 # What the spectrogram's ridge adds to the log odds, per minute and unit of evidence above noise.
 _RIDGE_WEIGHT, _RIDGE_OF_NOISE = 30.0, 0.55
-# Noise fits a fast rate more easily, and few hearts at rest have one.
-_FAST_BPM, _FAST_COST = 140, 6.0
+_RIDGE_ALONE = 3.0
+# Noise fits a very fast or slow rate more easily, and few hearts at rest have one.
+_USUAL_BPM, _UNUSUAL_COST = (42, 140), 6.0
 # In a brief span the fitted rate, shape and weights can explain more of the noise.
 _BRIEF_COST = 25.0
 _LOCKED, _STEADY = 0.55, 0.9
@@ -59,8 +60,10 @@ def weigh_presence(channels: Channels, rhythm: Rhythm, timing: Timing) -> Presen
         return Presence(0.0, LIGHT)
 
     minutes = channels.valid.sum() / channels.rate_hz / 60
-    log_odds = timing.log_odds + _RIDGE_WEIGHT * minutes * (rhythm.ridge_evidence - _RIDGE_OF_NOISE)
-    log_odds -= _FAST_COST * (60 * rhythm.heart_hz.mean() > _FAST_BPM)
+    ridge_odds = _RIDGE_WEIGHT * minutes * (rhythm.ridge_evidence - _RIDGE_OF_NOISE)
+    # The ridge may back the beats, but not stand in for them: it can lie on something else.
+    log_odds = timing.log_odds + min(ridge_odds, max(timing.log_odds, 0) + _RIDGE_ALONE)
+    log_odds -= _UNUSUAL_COST * (not _USUAL_BPM[0] < 60 * rhythm.heart_hz.mean() < _USUAL_BPM[1])
     log_odds -= _BRIEF_COST * max(0.0, 1 - minutes)
     log_odds -= _NO_PATTERN_COST * (repeats < _HARDLY_REPEATS)
     wave = basis @ np.linalg.lstsq(basis, timing.signal)[0]
@@ -130,6 +133,8 @@ def _is_steady(beats_s: Array) -> bool:
 def _follows_light(channels: Channels, line_hz: float, beats_s: Array) -> bool:
     """A heart may beat at a lamp's rate, but it does not stay in step with it."""
     turn = np.exp(-2j * np.pi * line_hz * channels.t_s)
-    light = gaussian_sum(channels.background[..., 1].mean(axis=1) * turn, 2 * channels.rate_hz)
-    drift = np.interp(beats_s, channels.t_s, np.unwrap(np.angle(light))) / (2 * np.pi)
-    return any(_locked(overtone * (line_hz * beats_s + drift)) for overtone in (1, 2, 3))
+    lit = channels.background[..., 1].sum(axis=1) * turn
+    phase = np.unwrap(np.angle(gaussian_sum(lit, 2 * channels.rate_hz))) / (2 * np.pi)
+    # The lamp's own phase where the background shows it, and a steady one where it does not.
+    drifts = [np.interp(beats_s, channels.t_s, phase), 0]
+    return any(_locked(k * (line_hz * beats_s + drift)) for k in (1, 2, 3) for drift in drifts)

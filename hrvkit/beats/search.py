@@ -28,13 +28,16 @@ _SOUND_SNR, _CLEAR_SNR, _COUNTABLE_SNR = 12.0, 30.0, 100.0
 _BETTER_RATIO, _BETTER_ODDS = 1.1, 15.0
 # A shape twice as long can hold two beats, and gains from that alone.
 _SLOWER_SHARE, _SLOWER_RATIO = 0.7, 1.5
-_MORE_BEATS = 1.3
-_HIDES_BEATS_MS = 1050.0  # an interval this long may be a beat and a premature one
+_MORE_BEATS, _UNCLEAR_SHARE = 1.3, 0.45
+_SINE, _UPSTROKE, _RIVAL_ODDS = 1.3, 1.6, 60.0
+_SECOND_BEAT = 0.27
+_HIDES_BEATS_MS = 950.0  # an interval this long may be a beat and a premature one
 _FREE_ROUNDS, _FREE_LEAST_ODDS, _FREE_HOPELESS = 7, 90.0, 0.8
 # Free beats can also fit bursts of movement, so they must beat a paced chain by this ratio.
 _IRREGULAR_RATIO = 1.8
 # A chain that gives up this share of its intervals is under strain, and has no such head start.
 _STRAINED = 0.15
+_FIRM_ODDS = 200.0  # above these, timing the same beats again gains nothing
 _SAME_BEAT_SHARE, _SAME_CHAIN = 0.15, 0.9
 
 
@@ -58,13 +61,12 @@ def best_account(channels: Channels) -> Account:
     best = Account(rhythm, time_beats(channels, rhythm, fitter))
 
     def or_from(beats_s: Array, signal: Array) -> Account:
-        if len(beats_s) < 5 or _agree(beats_s, best.timing.series):
+        firm = best.timing.log_odds > _FIRM_ODDS
+        if len(beats_s) < 5 or (firm and _agree(beats_s, best.timing.series)):
             return best
         other = following(beats_s, signal, channels, rhythm)
         timing = time_beats(channels, other, fitter, refits=3)
-        slower = len(timing.series) < _SLOWER_SHARE * len(best.timing.series)
-        needed = (_SLOWER_RATIO if slower else _BETTER_RATIO) * max(0, best.timing.log_odds)
-        return Account(other, timing) if timing.log_odds > needed + _BETTER_ODDS else best
+        return Account(other, timing) if _wins(timing, best.timing) else best
 
     if best.timing.beat_snr < _SOUND_SNR:
         blind = fitter.blind()
@@ -78,12 +80,24 @@ def best_account(channels: Channels) -> Account:
     ratio = 1 if _is_strained(best.timing) else _IRREGULAR_RATIO
     unpaced = free.log_odds > max(_FREE_LEAST_ODDS, ratio * best.timing.log_odds)
     hidden = free.beat_snr > _CLEAR_SNR and len(loose) > _MORE_BEATS * len(best.timing.series)
-    if ((unpaced or hidden) and _is_irregular(loose)) or _is_out_of_step(best.timing):
-        timing = Timing(
-            loose.rejecting(loose.kept, IRREGULAR), signal, free.log_odds, free.beat_snr
-        )
-        return replace(best, timing=timing, irregular=True, counted=free.beat_snr > _COUNTABLE_SNR)
+    stands = free.beat_snr > _CLEAR_SNR or free.log_odds > _FREE_HOPELESS * best.timing.log_odds
+    suspect = unpaced or hidden or (stands and _is_out_of_step(best.timing))
+    clarity = np.interp(loose.t_s, channels.t_s, free.clarity)
+    if _is_coupled(best.timing) or (suspect and _is_irregular(loose, clarity)):
+        log_odds = max(free.log_odds, best.timing.log_odds)
+        timing = Timing(loose.rejecting(loose.kept, IRREGULAR), signal, log_odds, free.beat_snr)
+        counted = free.beat_snr > _COUNTABLE_SNR and _is_irregular(loose, clarity)
+        return replace(best, timing=timing, irregular=True, counted=counted)
     return best
+
+
+def _wins(rival: Timing, held: Timing) -> bool:
+    if len(rival.series) < _SLOWER_SHARE * len(held.series):
+        return rival.log_odds > _SLOWER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
+    # Of two firm rhythms, a bare sine is the sway, and the one with an upstroke the pulse.
+    if held.sharpness < _SINE < _UPSTROKE < rival.sharpness and rival.log_odds > _RIVAL_ODDS:
+        return True
+    return rival.log_odds > _BETTER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
 
 
 def _is_settled(timing: Timing) -> bool:
@@ -91,6 +105,11 @@ def _is_settled(timing: Timing) -> bool:
     if timing.beat_snr < _CLEAR_SNR or len(series) < 5 or _is_out_of_step(timing):
         return False
     return not _is_strained(timing) and bool(np.median(series.ibi_ms) < _HIDES_BEATS_MS)
+
+
+def _is_coupled(timing: Timing) -> bool:
+    """Whether the one shape holds two beats, as in bigeminy."""
+    return timing.beat_snr > _SOUND_SNR and timing.second_rise > _SECOND_BEAT
 
 
 def _is_strained(timing: Timing) -> bool:
@@ -141,8 +160,13 @@ def _intervals(free: FreeChain, channels: Channels) -> IBISeries:
     ]
 
 
-def _is_irregular(series: IBISeries) -> bool:
+def _is_irregular(series: IBISeries, clarity: Array) -> bool:
+    """Movement also makes beats irregular, but not where the signal is at its clearest."""
     if len(series) < 5:
         return False
     odd = find_ectopy(series.ibi_ms, series.adjacent, series.sd_ms) != ""
-    return bool(np.mean(odd | chaotic(series.ibi_ms, series.sd_ms)) > MAX_NOT_SINUS)
+    shares = [
+        np.mean(odd[rows] | chaotic(series.ibi_ms[rows], series.sd_ms[rows]))
+        for rows in (slice(None), clarity >= np.quantile(clarity, _UNCLEAR_SHARE))
+    ]
+    return bool(shares[0] > MAX_NOT_SINUS and shares[1] > MAX_NOT_SINUS / 2)

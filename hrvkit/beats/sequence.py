@@ -11,7 +11,7 @@ from hrvkit.arrays import Array, gaussian_mean, log_sum
 from hrvkit.beats.template import LEAD, shape_at
 
 _STEPS = 32  # positions in a cycle
-_LENGTHS = np.arange(round(0.5 * _STEPS), round(1.8 * _STEPS))
+_LENGTHS = np.arange(round(0.53 * _STEPS), round(1.9 * _STEPS))
 # How much one interval may differ from the last; the data choose among these.
 SPREADS = (0.03, 0.06, 0.11, 0.18)
 PERSISTENCE = 0.8
@@ -21,7 +21,9 @@ SLOWING_ODDS = 0.2
 # A beat that comes early is small, and must not be passed over for that.
 SMALL_SIZE, SMALL_AT, SMALL_ODDS = 0.5, (0.75, 0.9), (0.6, 0.02)
 # Beyond this many cycles, an interval more likely hides a beat.
-LONG_FROM, LONG_WIDTH = 1.35, 0.12
+LONG_FROM, LONG_WIDTH = 1.45, 0.14
+# Above this, what speaks for an odd chain is the misfit of the shape, and not the signal.
+MOST_SNR = 60.0
 _SAME_BEAT_STEPS = 5
 
 
@@ -31,6 +33,7 @@ class Chain:
 
     beats_s: Array
     probability: Array
+    passed_over: Array  # the probability of a further beat in the middle of the interval before
     log_odds: float
 
 
@@ -41,34 +44,70 @@ def likeliest_chain(
     heart_hz: Array,
     shape: Array,
     spreads: tuple[float, ...] = SPREADS,
+    strength: Array | None = None,
 ) -> Chain:
-    """Match `shape` at every phase of a clock that runs at about the heart's pace."""
+    """Match `shape` at every phase of a clock that runs at about the heart's pace.
+
+    `strength` is the pulse's size at each sample. Without it, beats would be skipped wherever the
+    pulse fades. It has no say in the log odds, since it was fitted to this signal.
+    """
     cycles = np.cumsum(heart_hz) * (t_s[1] - t_s[0])
     grid = np.arange(cycles[0] - 1, cycles[-1] + 1, 1 / _STEPS)
-    gain = _log_likelihood(white, noise_density, (cycles - grid[0]) * _STEPS, len(grid), shape)
+    place = (cycles - grid[0]) * _STEPS
+    gain = _log_likelihood(white, noise_density, place, len(grid), shape)
     passes = [(step, _forward(gain, step)) for step in map(_transitions, spreads)]
-    step, forward = max(passes, key=lambda found: float(log_sum(found[1][-_STEPS:].ravel())))
-    log_odds = float(log_sum(forward[-_STEPS:].ravel()))
-    state = np.exp(forward + _backward(gain, step) - log_odds)
+    step, forward = max(passes, key=lambda found: _total(found[1]))
+    log_odds = _total(forward)
+    if strength is not None:
+        faded = np.minimum(strength, 1)
+        gain = _log_likelihood(
+            white / faded, noise_density / faded**2, place, len(grid), shape, MOST_SNR
+        )
+        forward = _forward(gain, step)
+    state = np.exp(forward + _backward(gain, step) - _total(forward))
     nearby = np.convolve(state.sum(axis=1), np.ones(2 * _SAME_BEAT_STEPS + 1), "same")
     chain = _viterbi(gain, step)
     ends = np.r_[cycles[0] - 2, cycles, cycles[-1] + 2]
     ends_s = np.r_[t_s[0] - 2 / heart_hz[0], t_s, t_s[-1] + 2 / heart_hz[-1]]
-    return Chain(np.interp(grid[chain], ends, ends_s), nearby[chain].clip(0, 1), log_odds)
+    total, margin = np.cumsum(state.sum(axis=1)), np.diff(chain) // 4
+    between = np.r_[0, total[chain[1:] - margin] - total[chain[:-1] + margin]]
+    return Chain(np.interp(grid[chain], ends, ends_s), nearby[chain].clip(0, 1), between, log_odds)
 
 
-def _log_likelihood(white: Array, density: Array, place: Array, size: int, shape: Array) -> Array:
+def _total(forward: Array) -> float:
+    return float(log_sum(forward[-_STEPS:].ravel()))
+
+
+def _log_likelihood(
+    white: Array,
+    density: Array,
+    place: Array,
+    size: int,
+    shape: Array,
+    ceiling: float | None = None,
+) -> Array:
     """For each position and length of interval, that of a beat there against none."""
     nearest, before = np.rint(place).astype(int), round(LEAD * _STEPS)
     kernel = shape_at(shape, np.arange(-before, _STEPS - before) / _STEPS)
     pull = np.bincount(nearest, white / density, size)
     precision = gaussian_mean(np.bincount(nearest, (white != 0) / density, size), 2.0)
     padding = (before, _STEPS - before - 1)
-    match = np.correlate(np.pad(pull, padding), kernel)
-    energy = np.correlate(np.pad(precision, padding), kernel**2)
-    full, small = (size * match - size**2 * energy / 2 for size in (1, SMALL_SIZE))
+    pulls, precisions = (
+        np.lib.stride_tricks.sliding_window_view(np.pad(values, padding), _STEPS)
+        for values in (pull, precision)
+    )
+    match, energy = pulls * kernel, precisions * kernel**2
+    if ceiling is not None:
+        doubt = np.maximum(1, energy.sum(axis=1, keepdims=True) / ceiling)
+        match, energy = match / doubt, energy / doubt
+    full, small = (s * match.sum(axis=1) - s**2 * energy.sum(axis=1) / 2 for s in (1, SMALL_SIZE))
     odds = np.interp(_LENGTHS / _STEPS, SMALL_AT, SMALL_ODDS)
-    return np.logaddexp(full[:, None] + np.log(1 - odds), small[:, None] + np.log(odds))
+    gain = np.logaddexp(full[:, None] + np.log(1 - odds), small[:, None] + np.log(odds))
+    # An early beat cuts the one before it short, or a dicrotic wave would count for both.
+    tails = np.cumsum((match - energy / 2)[:, ::-1], axis=1)[:, ::-1]
+    for column, length in enumerate(_LENGTHS[_LENGTHS < _STEPS]):
+        gain[length:, column] -= tails[:-length, length].clip(0)
+    return gain
 
 
 def _transitions(spread: float) -> Array:

@@ -15,12 +15,13 @@ from hrvkit.pulse.fusion import harmonics
 # A beat owns the samples from this share of an interval before its upstroke.
 LEAD = 0.25
 _OVERRUN = 0.05
+PERIOD_SMOOTHING_BEATS = 3.0
 NOISE_SMOOTHING_BEATS = 1.5
 SIZE_SMOOTHING_BEATS = 4.0
 HARMONIC_DOUBT = 2.0
-MAX_SIZE = 1.3
+MAX_SIZE, STRONG_QUANTILE = 1.3, 0.65
 SIZE_OWN = 0.8
-LEAST_RESPONSE = 0.6
+LEAST_RESPONSE = 0.8
 SMALL_ERRORS, LEAST_SIZE = 3.0, 0.3
 
 
@@ -37,11 +38,18 @@ class BeatFit:
     model: Array  # for each sample, before the filters
     residual: Array  # after them
     noise_density: Array
+    strength: Array  # the size of the beats around each sample
+
+    @property
+    def sharpness(self) -> float:
+        """The root mean square of the shape's harmonic numbers: 1 for a sine."""
+        power = (self.seen_shape.reshape(2, -1) ** 2).sum(axis=0) + 1e-300
+        return float(np.sqrt(np.average(np.arange(1, len(power) + 1) ** 2, weights=power)))
 
 
 def local_period_s(beats_s: Array) -> Array:
     """For each beat, the mean interval around it."""
-    return gaussian_mean(np.gradient(beats_s), 3.0)
+    return gaussian_mean(np.gradient(beats_s), PERIOD_SMOOTHING_BEATS)
 
 
 def shape_at(shape: Array, cycles: Array) -> Array:
@@ -83,7 +91,10 @@ def fit_beats(
     wave_energy, slope_energy = energy(wave), energy(slope)
     size = 1 + total(wave * view.observe_transposed(white - seen_basis @ shape)) / wave_energy
     weights = total(trust * wave**2) / (np.mean(trust * wave**2) + 1e-300)
-    usual = 0.2 + 0.8 * gaussian_mean(size, SIZE_SMOOTHING_BEATS, weights).clip(0.1, MAX_SIZE)
+    around = gaussian_mean(size, SIZE_SMOOTHING_BEATS, weights)
+    # Against the stronger stretches, or a pulse that fades for a while would make them suspect.
+    largest = MAX_SIZE * max(1.0, float(np.quantile(around, STRONG_QUANTILE)))
+    usual = 0.2 + 0.8 * around.clip(0.1, largest)
     near = gaussian_mean(size, SIZE_OWN, weights).clip(-1, 5)
     residual = white - view.observe(near[owner] * wave)
     pull = view.observe_transposed(residual)
@@ -97,7 +108,7 @@ def fit_beats(
     density = 0.7 * density + 0.3 * np.median(density[dof > 0]) + 1e-6 * white.var() + 1e-30
     density *= (total(view.channels.disturbance) + 1e-9) / (total(np.ones(len(t_s))) + 1e-9)
     # Movement can mimic a beat, but not its size.
-    density += gaussian_mean((size - MAX_SIZE).clip(0) ** 2 * wave_energy, 1.0)
+    density += gaussian_mean((size - largest).clip(0) ** 2 * wave_energy, 1.0)
     # A beat that is clearly smaller than its neighbours is timed as such.
     shortfall = (usual - size).clip(0) * np.sqrt(wave_energy / density)
     is_small = 1 / (1 + np.exp(2 * (SMALL_ERRORS - shortfall)))
@@ -114,6 +125,7 @@ def fit_beats(
         model=usual[owner] * wave,
         residual=white - view.observe(usual[owner] * wave),
         noise_density=density[owner],
+        strength=usual[owner],
     )
 
 

@@ -17,6 +17,7 @@ from hrvkit.pulse.fusion import Rhythm, harmonic_count
 from hrvkit.pulse.weights import WeightFitter
 
 PACE_S = 6.0
+_DICROTIC_UNTIL_S, _RISE_S = 0.42, (-0.05, 0.0, 0.05)
 _BEFORE_S, _AFTER_S = 0.15, 0.2  # of signal around a beat
 _BEND_SHARE, _BEND_TAILS = 0.045, 4.0
 
@@ -29,6 +30,8 @@ class Timing:
     signal: Array
     log_odds: float
     beat_snr: float
+    sharpness: float = 1.0
+    second_rise: float = 0.0  # of the shape, too late for a dicrotic wave, as a share of the first
 
 
 def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter, refits: int = 1) -> Timing:
@@ -48,7 +51,9 @@ def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter, refits:
         white = view.whiten(signal)
         fit = fit_beats(white, view, trust, beats_s, count)
         trust = valid / fit.noise_density
-        chain = likeliest_chain(white, fit.noise_density, t_s, pace_hz, fit.seen_shape)
+        chain = likeliest_chain(
+            white, fit.noise_density, t_s, pace_hz, fit.seen_shape, strength=fit.strength
+        )
         beats_s = chain.beats_s
         for _ in range(2):
             beats_s = _quick_smooth(beats_s, fit_beats(white, view, trust, beats_s, count))
@@ -57,7 +62,8 @@ def time_beats(channels: Channels, rhythm: Rhythm, fitter: WeightFitter, refits:
         fit = fit_beats(white, view, trust, beats_s, count, blur_s)
         series, beats_s, blur_s = _smooth(beats_s, fit, chain, channels)
     beat_snr = float(np.median(fit.snr[np.interp(beats_s, t_s, valid) > 0]))
-    return Timing(series, signal, chain.log_odds, beat_snr)
+    second_rise = _second_rise(fit.shape, float(np.median(np.diff(beats_s))))
+    return Timing(series, signal, chain.log_odds, beat_snr, fit.sharpness, second_rise)
 
 
 def unbroken(beats_s: Array, channels: Channels) -> Array:
@@ -73,6 +79,21 @@ def _upstroke_cycles(shape: Array) -> float:
     """Where in the cycle blood volume rises fastest."""
     cycles = np.arange(-100, 100) / 200
     return float(cycles[shape_at(shape, cycles).argmax()])
+
+
+def _second_rise(shape: Array, period_s: float) -> float:
+    since_s = np.arange(_DICROTIC_UNTIL_S, period_s - _DICROTIC_UNTIL_S, 0.02)
+    if not len(since_s):
+        return 0.0
+    upstroke = _upstroke_cycles(shape)
+
+    def rise(at_s: Array) -> Array:
+        return np.mean(
+            [shape_at(shape, upstroke + (at_s + by_s) / period_s) for by_s in _RISE_S], 0
+        )
+
+    run_off = np.median(rise(np.arange(0, period_s, 0.02)))
+    return float((rise(since_s).max() - run_off) / (rise(np.zeros(1))[0] - run_off + 1e-300))
 
 
 def _measured_s(beats_s: Array, fit: BeatFit) -> Array:
@@ -103,7 +124,7 @@ def _smooth(
     """The intervals under the rhythm model, the beat times that go with them, and their error."""
     raw_s = _in_order(_measured_s(beats_s, fit))
     seen = unbroken(beats_s, channels)
-    verdicts = judge_beats(raw_s, fit, chain.probability, seen)
+    verdicts = judge_beats(raw_s, fit, chain, seen)
     reasons, sd_s = verdicts.reasons, verdicts.sd_s
     normal = seen & (reasons == "")
     raw_ms, rows = 1000 * np.diff(raw_s), np.flatnonzero(normal)
@@ -128,4 +149,5 @@ def _smooth(
         raw_beat_sd_ms=(1000 * sd_s[1:]).round(3),
         beat_snr=fit.snr[1:].round(2),
     )
-    return series[seen], smooth_s, blur_s
+    # The shape must go on being fitted where a beat was seen, even if its time is in doubt.
+    return series[seen], _in_order(np.where(verdicts.displaced, raw_s, smooth_s)), blur_s

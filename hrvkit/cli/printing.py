@@ -11,7 +11,7 @@ import click
 from hrvkit.formats.folder import summary_json
 from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
 from hrvkit.hrv.estimate import Estimate
-from hrvkit.report.wording import UNIT_TEXT, duration_text, interval_text, number_text
+from hrvkit.report.wording import NOT_ECG, UNIT_TEXT, duration_text, interval_text, number_text
 from hrvkit.result import Result
 
 if TYPE_CHECKING:
@@ -96,6 +96,8 @@ def _summary(result: Result) -> None:
     table([[CATALOGUE[name].label, *value_cells(name, result.metrics[name])] for name in names])
     if result.quality["reason"]:
         say(f"HRV withheld: {result.quality['reason']}")
+    elif facts["kind"] != "ibi":
+        say(NOT_ECG)
     if named := [segment for segment in result.segments if segment.name]:
         say()
         rows = [[s.name, *(value_cells(n, s.metrics[n])[0] for n in HEADLINES)] for s in named]

@@ -7,7 +7,7 @@ import click
 
 from hrvkit.cli import options
 from hrvkit.cli.options import PATH
-from hrvkit.simulate.scene import MOTIONS, Scene
+from hrvkit.simulate.scene import MOTIONS, RHYTHMS, Scene
 
 _DEFAULT = Scene()
 
@@ -21,13 +21,15 @@ def _scene_option(flag: str, name: str, text: str, kind: object = None) -> Any:
 @click.argument("video", type=PATH)
 @_scene_option("--duration", "duration_s", "Length in seconds.")
 @_scene_option("--hr", "hr_bpm", "Mean heart rate in bpm.")
-@_scene_option("--rmssd", "rmssd_ms", "RMSSD in ms.")
+@_scene_option("--rmssd", "rmssd_ms", "RMSSD in ms, before what --rhythm adds.")
+@_scene_option("--rhythm", "rhythm", "What the heart does.", click.Choice(RHYTHMS))
 @_scene_option("--premature", "premature_beats", "Number of premature beats.")
 @_scene_option("--pulse", "pulse_pct", "Pulse depth in % of the green level; 0 is a photograph.")
 @_scene_option("--skin", "skin_tone", "Skin tone from 0, light, to 1, dark.")
 @_scene_option("--motion", "motion", "What the head does.", click.Choice(MOTIONS))
 @_scene_option("--brightness", "brightness", "Light level; 1 is a well-lit room.")
 @_scene_option("--flicker", "flicker_pct", "Depth in % of a flickering light.")
+@_scene_option("--banding", "banding_pct", "Depth in % of a mains lamp's rolling bands.")
 @_scene_option("--noise", "noise_levels", "Sensor noise in grey levels.")
 @_scene_option("--fps", "fps", "Frame rate.")
 @_scene_option("--width", "width_px", "Frame width.")

@@ -21,6 +21,7 @@ from hrvkit.methods.registry import METHODS, NETWORKS, Recipe
 from hrvkit.pipeline import Request, describe, measure_trace, read_video
 from hrvkit.result import Result
 from hrvkit.version import VERSION
+from hrvkit.video.clock import on_sensor_clock
 from hrvkit.video.trace import ColorTrace
 
 
@@ -75,7 +76,8 @@ def run_methods(
 ) -> tuple[list[Result], list[Row]]:
     """Each recipe's result and score. All share one clock lag, so none can pick a kind one."""
     with threadpool_limits(1):
-        witness = fusion(traced.trace, request.settings) if len(traced.trace.t_s) else None
+        even = on_sensor_clock(traced.trace)[0]
+        witness = fusion(even, request.settings) if len(even.t_s) else None
     lag_s = clock_lag_s(witness.ibi, reference) if witness and reference is not None else 0.0
     results = [
         measure_trace(traced.trace, recipe, request, traced.facts, {}, traced.warnings, witness)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hrvkit.arrays import Array, moving_median
+from hrvkit.arrays import Array, moving_mean, moving_median
 from hrvkit.beats.ectopy import find_ectopy
 from hrvkit.beats.irregular import chaotic
 from hrvkit.beats.reasons import FAR_FROM_MEDIAN, IRREGULAR, OUT_OF_RANGE
@@ -13,6 +13,7 @@ from hrvkit.settings import CLEANERS, Settings, check_choice
 
 # With its worst intervals taken out, a chaotic stretch still has this share of its unrest.
 _STILL_CHAOTIC = 0.6
+_MARGIN_BEATS = 16  # a stretch's ends are known only roughly
 
 
 def clean(series: IBISeries, method: str, settings: Settings) -> IBISeries:
@@ -52,5 +53,5 @@ def _auto(ibi_ms: Array, follows: Array) -> Array:
     wild[rows] &= chaotic(ibi_ms[rows], margin=_STILL_CHAOTIC)
     # Where no beat is on time, none can be called early.
     amid = np.interp(np.arange(len(wild)), rows, wild[rows]) > 0 if len(rows) else wild
-    reasons[wild & amid] = IRREGULAR
+    reasons[moving_mean(1.0 * (wild & amid), 2 * _MARGIN_BEATS + 1) > 0] = IRREGULAR
     return reasons

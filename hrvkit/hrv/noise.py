@@ -14,9 +14,11 @@ from hrvkit.hrv.normal import NormalIntervals
 
 _CHUNK = 260
 # What the beat model leaves out: the pulse's shape changes a little from beat to beat.
-_MODEL_ERROR = 0.035
+_MODEL_ERROR, _MAX_SHAPE_SHARE = 0.03, 0.1
+# It also moves RMSSD by some ms. In a faint pulse, most of that is counted with the noise.
+_SHAPE_AT_SNR, _SHAPE_ERROR_MS = (80.0, 160.0), (1.0, 2.8)
 # The more of a series is noise, the more its correction leans on the assumed spectra.
-_SPECTRUM_ERROR = 0.12
+_SPECTRUM_ERROR = 0.08
 _CLOCK_ERROR = 0.0006  # of a consumer camera
 # A missed or extra beat becomes a real risk as timing noise grows to this share of an interval.
 _SLIP_FROM, _SLIP_RATE = 0.04, 0.3
@@ -74,7 +76,10 @@ def _kept_draws(series: IBISeries, doubts: int) -> Array:
     rng = np.random.default_rng(0)
     faint = np.nansum(np.exp(-series.beat_snr[kept] / _FAINT_SNR))
     slips = _SLIP_PER_DOUBT * doubts + _SLIP_PER_FAINT * faint
-    level_sd_ms, spread_sd = _unseen_error(normal, sd_ms, slips)
+    shape_ms = float(
+        np.interp(np.median(np.nan_to_num(series.beat_snr[kept])), _SHAPE_AT_SNR, _SHAPE_ERROR_MS)
+    )
+    level_sd_ms, spread_sd = _unseen_error(normal, sd_ms, slips, shape_ms)
     mean_ms = draws_ms.mean(axis=1, keepdims=True)
     draws_ms -= mean_ms
     draws_ms *= np.exp(spread_sd * _even_normal(rng))
@@ -88,7 +93,9 @@ def _even_normal(rng: np.random.Generator) -> Array:
     return (rng.permutation(np.r_[half, -half]) / np.sqrt(np.mean(half**2)))[:, None]
 
 
-def _unseen_error(normal: NormalIntervals, beat_sd_ms: Array, slips: float) -> tuple[float, float]:
+def _unseen_error(
+    normal: NormalIntervals, beat_sd_ms: Array, slips: float, shape_ms: float
+) -> tuple[float, float]:
     """The standard error of the mean in ms, and of the spread as a share, beyond the model."""
     mean_ms, span_s = float(normal.nn_ms.mean()), normal.span_s
     holes_s = (np.diff(normal.t_s) - normal.nn_ms[1:] / 1000)[~normal.follows[1:]].clip(0)
@@ -100,4 +107,6 @@ def _unseen_error(normal: NormalIntervals, beat_sd_ms: Array, slips: float) -> t
     )
     noise_ms2 = 6 * np.mean(beat_sd_ms**2)
     noise_share = noise_ms2 / (noise_ms2 + np.mean(np.diff(normal.nn_ms) ** 2) + 1e-12)
-    return level_sd_ms, math.hypot(_MODEL_ERROR, _SPECTRUM_ERROR * noise_share, 0.6 * unseen)
+    rmssd_ms = np.sqrt(np.mean(np.diff(normal.nn_ms) ** 2)) + 1e-9
+    shape_sd = math.hypot(_MODEL_ERROR, min(_MAX_SHAPE_SHARE, shape_ms / rmssd_ms))
+    return level_sd_ms, math.hypot(shape_sd, _SPECTRUM_ERROR * noise_share, 0.6 * unseen)

@@ -12,12 +12,13 @@ import numpy as np
 
 from hrvkit.beats.irregular import not_sinus
 from hrvkit.beats.presence import weigh_presence
+from hrvkit.beats.reasons import WEAK
 from hrvkit.beats.search import best_account
 from hrvkit.beats.series import IBISeries
-from hrvkit.beats.reasons import WEAK
 from hrvkit.beats.windows import judge, window_starts_s
 from hrvkit.methods.measurement import Evidence, Measurement
 from hrvkit.pulse.channels import Channels, prepare_channels
+from hrvkit.pulse.fingertip import fingertip_signal
 from hrvkit.pulse.fusion import waveform
 from hrvkit.pulse.sampling import stretches
 from hrvkit.pulse.waveform import Pulse
@@ -52,6 +53,8 @@ class _Span:
 
 def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
     """Measure a trace with fitted weights and a fitted pulse shape."""
+    if trace.is_fingertip:
+        trace = fingertip_signal(trace, settings.max_gap_s)
     spans = []
     for start_s, end_s in plan_spans(trace, settings.max_gap_s):
         channels = prepare_channels(trace.between(start_s, end_s).for_fitting(), settings.max_gap_s)

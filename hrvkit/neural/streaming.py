@@ -56,6 +56,10 @@ class NetworkTap:
         self._run()
         return np.array(self._steps)
 
+    def restart(self) -> None:
+        """Forget the frames so far."""
+        self._steps, self._crops = array.array("f"), []
+
     def _run(self) -> None:
         if len(self._crops) > 1:
             frames = torch.from_numpy(np.stack(self._crops)).permute(0, 3, 1, 2)

@@ -26,10 +26,9 @@ class Channels:
     """Filtered signals on one even clock; zero where `valid` is false.
 
     `skin` and `background` are (samples, regions, 3) changes of log colour. `surroundings`, in log
-    brightness, and `pose` are (samples, columns), as is `sway`, the head's position in eye distances.
-    `level` is the mean log colour of each region of
-    skin. `disturbance` is 1, or the factor by which to distrust a sample while the whole face is
-    in upheaval.
+    brightness, `pose`, and `sway`, the head's position in eye distances, are (samples, columns).
+    `level` is the mean log colour of each region of skin. `disturbance` is 1, or the factor by
+    which to distrust a sample while the whole face is in upheaval.
     """
 
     t_s: Array

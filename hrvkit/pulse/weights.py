@@ -21,8 +21,9 @@ DOUBT = 6.0
 MEMORY_S = 60.0
 # Movement fills the band below this and the encoder that above, so each gets its own weights.
 SPLIT_HZ = 2.2
-SHARED = 0.01
+# A band has few independent samples, so its weights go only halfway from those of the whole.
 OWN_SHARE = 0.5
+SHARED = 0.01  # of the whole noise, added to a band's to keep it invertible
 
 
 def skin_likeness(level: Array) -> Array:
@@ -137,12 +138,13 @@ class WeightFitter:
                 noises.append(noise + np.diag(self._shrink * np.diag(noise) + 1e-7))
             energy = nearness @ sum(energies) + 1e-30
             signature = nearness @ sum(products) / energy
-            inverse = np.linalg.inv(sum(noises))
-            likely = self._likely(signature, sum(noises), inverse, energy)
+            total = np.sum(noises, axis=0)
+            inverse = np.linalg.inv(total)
+            likely = self._likely(signature, total, inverse, energy)
             common = inverse @ likely
             common /= common @ signature + 1e-30
             for band, noise in zip(self._bands, noises, strict=True):
-                own = np.linalg.solve(noise + SHARED * sum(noises), likely)
+                own = np.linalg.solve(noise + SHARED * total, likely)
                 own /= own @ signature + 1e-30
                 fused[fold] += band[fold] @ (common + OWN_SHARE * (own - common))
         return fused

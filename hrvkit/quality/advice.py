@@ -6,7 +6,7 @@ import numpy as np
 
 from hrvkit.arrays import moving_mean
 from hrvkit.pulse.sampling import region_rgb
-from hrvkit.video.trace import ColorTrace
+from hrvkit.video.trace import HEAD_PLACE, HEAD_SIZE, ColorTrace
 
 _DARK_LEVEL, _BRIGHT_LEVEL = 65, 235
 _SMALL_FACE_PX = 40
@@ -14,17 +14,22 @@ _RESTLESS = 0.03  # eye distances, about the position of the last two seconds
 _SLOW_FPS = 24
 _THIN_BITS_PER_PIXEL = 0.15
 _SHORT_S = 30
+_GLARE_LEVEL = 180  # of green, once red has clipped
+FINGER = (
+    "Cover the whole lens with a warm fingertip, press only lightly, rest the hand, and keep it "
+    "still for a minute or more."
+)
 GENERAL = "Use brighter, steady light, keep still, and record with less compression."
 
 
 def conditions(trace: ColorTrace) -> dict[str, float]:
     """What the trace tells of light, face size and movement."""
     seen = trace.seen
-    found = {"face_seen_pct": 100 * float(seen.mean())}
-    if not seen.any():
+    found = {"finger_seen_pct" if trace.is_fingertip else "face_seen_pct": 100 * float(seen.mean())}
+    if trace.is_fingertip or not seen.any():
         return found
     found["skin_level"] = float(np.median(region_rgb(trace, "forehead")[seen, 1]))
-    names = ("head_x_px", "head_y_px", "head_size_px")
+    names = (*HEAD_PLACE, HEAD_SIZE)
     if set(names) <= set(trace.pose_names):
         pose = trace.pose[seen][:, [trace.pose_names.index(name) for name in names]].astype(float)
         if np.isfinite(pose).all() and (pose[:, 2] > 0).all():
@@ -37,9 +42,19 @@ def conditions(trace: ColorTrace) -> dict[str, float]:
 def advice(trace: ColorTrace, facts: dict[str, Any], flicker_hz: tuple[float, ...] = ()) -> str:
     """What to change, or general advice if nothing stands out."""
     said = obstacles(trace, facts, flicker_hz)
+    if trace.is_fingertip:
+        return " ".join([*_finger_obstacles(trace), *said, FINGER])
     if trace.seen.sum() < _SHORT_S * trace.fps:
         said.append("The face is in view only briefly: record for a minute or more.")
     return " ".join(said) or GENERAL
+
+
+def _finger_obstacles(trace: ColorTrace) -> list[str]:
+    if not trace.seen.any():
+        return []
+    level = np.median(region_rgb(trace, None)[trace.seen], axis=0)
+    said = ["The picture is dark: turn the torch on."] * bool(level[0] < _DARK_LEVEL)
+    return said + ["The picture is overexposed: dim the torch."] * bool(level[1] > _GLARE_LEVEL)
 
 
 def obstacles(
@@ -63,7 +78,8 @@ def obstacles(
             said.append("There is much movement: hold still, and steady the camera.")
         if found["eye_distance_px"] < _SMALL_FACE_PX:
             said.append("The face size is small: move closer or raise the resolution.")
-    if facts.get("bits_per_pixel", np.inf) < _THIN_BITS_PER_PIXEL:
+    # A picture without detail needs few bits.
+    if facts.get("bits_per_pixel", np.inf) < _THIN_BITS_PER_PIXEL and not trace.is_fingertip:
         said.append("Compression is heavy: use the camera's original file, at its highest quality.")
     if trace.fps < _SLOW_FPS:
         said.append(f"The frame rate is only {trace.fps:.0f} fps: record at 30 or more.")

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from hrvkit.beats.series import IBISeries
 from hrvkit.beats.reasons import NO_PULSE, PREMATURE
+from hrvkit.beats.series import IBISeries
 from hrvkit.hrv.catalogue import RATE_METRICS
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.methods.colours import check_trace
@@ -23,7 +23,8 @@ from hrvkit.pulse.waveform import Pulse
 from hrvkit.quality import rules
 from hrvkit.quality.advice import advice, conditions
 from hrvkit.quality.pulse import judge_pulse
-from hrvkit.quality.recording import gap_warnings, unusable
+from hrvkit.quality.recording import slow_motion_warnings, source_warnings, unusable
+from hrvkit.quality.rhythm import is_irregular_reason
 from hrvkit.settings import Settings
 from hrvkit.video.clock import on_sensor_clock
 from hrvkit.video.trace import ColorTrace
@@ -49,7 +50,7 @@ def assess(
     """Measure and judge. `witness` is what `fusion` finds, if that is known already."""
     check_trace(trace, recipe)
     trace, late_ms = on_sensor_clock(trace)
-    figures, warnings = conditions(trace), gap_warnings(trace, settings)
+    figures, warnings = conditions(trace), source_warnings(trace, settings, late_ms)
     if reason := unusable(trace, settings, facts) or rules.lacks_colour(trace, recipe):
         nothing = Measurement(Pulse.joined([]), IBISeries.joined([]), ())
         return conclude(nothing, nothing.ibi.hrv(), reason, None, figures, warnings)
@@ -69,6 +70,7 @@ def assess(
         no_rate = no_rate or rules.method_lost_pulse(found, flicker_hz)
         no_hrv = no_rate or no_hrv or rules.method_too_noisy(metrics, fused)
         warnings += [] if no_rate else rules.method_warnings(metrics, fused, no_hrv is None)
+    warnings += slow_motion_warnings(facts, None if no_rate else metrics["mean_hr_bpm"].value)
     if trace.is_grey:
         warnings.append("The picture is greyscale, so the pulse was sought in brightness alone.")
     if not no_rate:
@@ -111,6 +113,7 @@ def conclude(
         "reason": no_rate or no_hrv,
         "intervals": len(series),
         "intervals_kept": int(series.kept.sum()),
+        "irregular": is_irregular_reason(no_rate or no_hrv),
         "premature_beats": int(np.sum(series.reason == PREMATURE)),
         **{name: round(float(value), 2) for name, value in figures.items()},
     }

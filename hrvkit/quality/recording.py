@@ -5,12 +5,15 @@ from typing import Any
 import numpy as np
 
 from hrvkit.arrays import runs
+from hrvkit.pulse.fingertip import fingertip_signal
 from hrvkit.pulse.sampling import stretches
+from hrvkit.quality.advice import FINGER
 from hrvkit.settings import Settings
 from hrvkit.video.trace import ColorTrace
 
 MIN_FPS = 8.0
 _MARGIN_S = 0.15
+_SLOWED_BPM = 60.0
 
 
 def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> str | None:
@@ -41,6 +44,11 @@ def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> st
     if max(spans_s, default=0) + _MARGIN_S >= needed_s:
         return None
     in_view_s = max(np.ptp(trace.t_s[run]) for run in runs(seen))
+    if in_view_s + _MARGIN_S < needed_s and trace.is_fingertip:
+        return (
+            f"The fingertip covered the lens for only {in_view_s:.1f} s at a stretch, where "
+            f"{needed_s:g} s are needed. {FINGER}"
+        )
     if in_view_s + _MARGIN_S < needed_s:
         return (
             f"The face was in view for too short a time: {in_view_s:.1f} s at a stretch, where "
@@ -50,6 +58,31 @@ def unusable(trace: ColorTrace, settings: Settings, facts: dict[str, Any]) -> st
         "No pulse can be seen: the picture stands still or skips, and never runs for "
         f"{needed_s:g} s. Record a live person at a steady frame rate."
     )
+
+
+def source_warnings(trace: ColorTrace, settings: Settings, late_ms: float) -> list[str]:
+    """Tell of a fingertip, of a mended clock and of gaps."""
+    warnings = []
+    if late_ms:
+        warnings.append(
+            f"The frames were stamped on arrival, about {late_ms:.0f} ms off, so their times were "
+            "put back on the camera's even clock."
+        )
+    if not trace.is_fingertip:
+        return warnings + gap_warnings(trace, settings)
+    signal = fingertip_signal(trace, settings.max_gap_s)
+    gaps = gap_warnings(signal, settings, "The finger was lifted or moved, or frames were lost,")
+    return ["A fingertip on the lens was recognised, and measured as such.", *warnings, *gaps]
+
+
+def slow_motion_warnings(facts: dict[str, Any], hr_bpm: float | None) -> list[str]:
+    """A tag that leaves the speed open matters only if the rate is low, or none was found."""
+    if not facts.get("may_be_slow_motion") or (hr_bpm or 0) > _SLOWED_BPM:
+        return []
+    return [
+        "The video is tagged for slow motion, but not with the rate at which it was taken. If it "
+        "plays slowed, the heart rate reads low: use the camera's original, or give that --fps."
+    ]
 
 
 def gap_warnings(

@@ -9,10 +9,10 @@ from hrvkit.beats.irregular import MAX_NOT_SINUS, not_sinus
 from hrvkit.beats.reasons import IRREGULAR
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.windows import judge
+from hrvkit.hrv.catalogue import RATE_METRICS
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.hrv.time_domain import statistics
-from hrvkit.hrv.catalogue import RATE_METRICS
 from hrvkit.methods.measurement import Measurement
 from hrvkit.settings import Settings
 
@@ -28,6 +28,11 @@ def is_irregular(series: IBISeries, odd: Array | None = None) -> bool:
     """Whether too many of the heart's intervals lie outside the sinus rhythm."""
     odd = not_sinus(series) if odd is None else odd
     return bool(odd.sum() > MAX_NOT_SINUS * np.sum(odd | series.kept))
+
+
+def is_irregular_reason(reason: str | None) -> bool:
+    """Whether the rhythm, and not the recording, is why numbers are withheld."""
+    return bool(reason and reason.startswith((NO_HRV, NO_RATE)))
 
 
 def counting_every_beat(

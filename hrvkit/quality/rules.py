@@ -5,8 +5,8 @@ import numpy as np
 from hrvkit.arrays import runs
 from hrvkit.beats.irregular import not_sinus
 from hrvkit.beats.presence import COLOUR, COMPRESSION, LIGHT, MOVEMENT
-from hrvkit.beats.series import IBISeries
 from hrvkit.beats.reasons import PREMATURE
+from hrvkit.beats.series import IBISeries
 from hrvkit.hrv.estimate import Estimate
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.methods.measurement import Measurement
@@ -24,7 +24,7 @@ MIN_BEAT_SNR = 2.0
 # Under these log odds of a pulse, the chain of beats can slip by a cycle and still look clean.
 MIN_HRV_ODDS = 70.0
 # The RMSSD interval may be this wide, or this share of the value if that is more.
-MAX_WIDTH_MS, MAX_WIDTH_SHARE = 40.0, 1.2
+MAX_WIDTH_MS, MAX_WIDTH_SHARE = 45.0, 1.35
 # An interval that reaches from nearly nothing to a normal value is only an upper bound.
 MAX_RATIO, _SMALL_MS = 15.0, 10.0
 MIN_RIDGE_EVIDENCE = 0.6

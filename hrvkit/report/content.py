@@ -14,7 +14,7 @@ from hrvkit.report.document import Block, Cards, Document, Grid, Heading, Pictur
 from hrvkit.report.drawing import BLUE, time_axis
 from hrvkit.report.methods_text import methods_paragraph, settings_line
 from hrvkit.report.stages import draw_pca_stages
-from hrvkit.report.wording import duration_text, interval_text, number_text
+from hrvkit.report.wording import NOT_ECG, duration_text, interval_text, number_text
 from hrvkit.result import Result
 
 _KINDS = {
@@ -27,6 +27,7 @@ _SEGMENT_METRICS = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "lf_ms2", "hf_ms2", "l
 _MAX_EPOCH_ROWS = 24
 _CONDITIONS = {
     "face_seen_pct": ("Frames with a face", "%"),
+    "finger_seen_pct": ("Frames with a fingertip", "%"),
     "eye_distance_px": ("Distance between the eyes", "px"),
     "head_sway_px": ("Head sway", "px"),
     "skin_level": ("Green level of the skin", ""),
@@ -38,10 +39,15 @@ _CONDITIONS = {
 def report_of(result: Result) -> Document:
     """The verdict, the headline values, the evidence, the tables and the methods."""
     facts, status = result.input, result.quality["status"]
-    about = [_KINDS[facts["kind"]], duration_text(facts["duration_s"])]
+    kind = _KINDS[facts["kind"]]
+    if "finger_seen_pct" in result.quality:
+        kind = kind.replace("Face video", "Video") + " of a fingertip"
+    about = [kind, duration_text(facts["duration_s"])]
     about += [f"{facts['fps']:.1f} fps"] if "fps" in facts else [facts["format"]]
     about += [f"method {result.settings['method']}"] if "method" in result.settings else []
     blocks: list[Block] = [_verdict(result), *([] if status == "refused" else [_cards(result)])]
+    if status == "ok" and facts["kind"] != "ibi":
+        blocks.append(Text(NOT_ECG, "small"))
     blocks += [Text(warning, "warn") for warning in result.warnings]
     blocks += [Heading("Signal"), *_signal(result)]
     if status == "ok":
@@ -94,13 +100,14 @@ def _plot(plot: Callable[[Result, Axes], object], result: Result) -> Callable[[F
 def _signal(result: Result) -> Iterator[Block]:
     refused = result.quality["status"] == "refused"
     if result.pulse is not None and len(result.pulse.t_s):
-        title = "Best candidate signal, not accepted as a pulse" if refused else "Pulse and beats"
+        doubted = refused and not result.quality.get("irregular")
+        title = "Best candidate signal, not accepted as a pulse" if doubted else "Pulse and beats"
         yield Picture(title, "From the middle of the recording.", _plot(plots.pulse, result))
     if refused:
         yield Text("No interval was accepted, so there is no tachogram or spectrum.", "small")
         return
     caption = "The time between each beat and the one before."
-    if result.quality["status"] == "hr_only":
+    if result.quality["status"] == "hr_only" and not result.quality.get("irregular"):
         caption += " Its beat-to-beat detail is not to be trusted here."
     yield Picture("Tachogram", caption, _plot(plots.tachogram, result), height_in=2.6)
     caption = f"A reading from each window of {result.settings['window_s']:g} s."

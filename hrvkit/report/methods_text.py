@@ -17,8 +17,9 @@ _TIMING = (
     "from one recording to the next."
 )
 _CLEANING = {
-    "auto": "Premature, misplaced and missed beats were rejected by comparing each interval with "
-    "the medians of the 15 before and the 15 after it.",
+    "auto": "Premature, misplaced, extra and missed beats were rejected by comparing each interval "
+    "with the normal ones around it, against the usual size of their successive differences, as "
+    "were stretches of irregular rhythm.",
     "median20": "Intervals more than {deviation:g}% from the median of the 11 around them were "
     "rejected.",
     "lipponen": "Intervals marked by the method of Lipponen and Tarvainen (2019) were rejected.",
@@ -40,6 +41,8 @@ def methods_paragraph(result: Result) -> str:
     ]
     if result.quality["status"] == "ok":
         sentences += _metrics(result, settings)
+    elif result.quality["status"] == "hr_only" and result.quality.get("irregular"):
+        sentences.append("The rhythm was irregular, so the mean rate is that of all beats.")
     return " ".join(sentences)
 
 
@@ -55,6 +58,8 @@ def _pulse(result: Result, settings: Settings) -> list[str]:
     method = result.settings.get("method")
     if result.input["kind"] == "ppg":
         how = [f"The contact pulse signal was read as {result.input['format']}.", _TIMING]
+    elif method == "fusion" and "finger_seen_pct" in result.quality:
+        how = ["The pulse was taken from the colours of a fingertip on the lens.", _TIMING]
     elif method == "fusion":
         how = [
             "The colours of patches of skin were combined with weights fitted to the recording, "
@@ -67,12 +72,17 @@ def _pulse(result: Result, settings: Settings) -> list[str]:
             f"The pulse was extracted with the method {method} ({stages}).",
             "Timing noise was not corrected.",
         ]
-    return [
-        *how,
+    rules = (
         f"In windows of {settings.window_s:g} s every {settings.step_s:g} s, intervals more than "
         f"{settings.max_deviation_pct:g}% from the median were rejected, as were windows that kept "
-        f"no more than {settings.min_retained_pct:g}% of theirs. Variability of the pulse is "
-        "close to that of the ECG at rest, but is not the same thing.",
+        f"no more than {settings.min_retained_pct:g}% of theirs"
+    )
+    if method in (None, "fusion") and not settings.strict_rules:
+        rules += ", except for intervals that the signal showed clearly"
+    return [
+        *how,
+        f"{rules}. Variability of the pulse is close to that of the ECG at rest, but is not the "
+        "same thing.",
     ]
 
 

@@ -15,6 +15,7 @@ from hrvkit.pulse.spectrum import power_in_band
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.report.drawing import BLUE, GREY, RED, nothing
 from hrvkit.settings import settings_among
+from hrvkit.video.clock import on_sensor_clock
 from hrvkit.video.trace import ColorTrace
 
 _CHANNELS, _COMPONENTS = ("#c8402f", "#23815a", "#1f6aa5"), ("#6b4fa0", "#c78a00", GREY)
@@ -28,6 +29,7 @@ def draw_pca_stages(
         settings_among(used),
         find_recipe(PCA, **{s: used[s] for s in ("region", "filter", "rectify")}),
     )
+    trace = on_sensor_clock(trace)[0]
     parts = even_colours(trace.between(start_s, start_s + settings.window_s), recipe, settings)
     t_s, rgb = max(parts, key=lambda part: len(part[0]), default=(np.empty(0), np.empty(0)))
     if len(t_s) < trace.fps:

@@ -2,12 +2,15 @@
 
 import numpy as np
 
-from hrvkit.arrays import Array
+from hrvkit.arrays import Array, moving_mean
 from hrvkit.beats.series import IBISeries
+from hrvkit.simulate.rhythms import with_rhythm
 from hrvkit.simulate.scene import Scene
 
 _LEAD_S = 4.0
 _PREMATURITY = 0.3
+# A beat that comes early finds the heart partly filled, and is small.
+_FILLING_AT, _FILLING = (0.6, 0.85), (0.5, 1.0)
 
 
 def smooth_noise(t_s: Array, rng: np.random.Generator, low_hz: float, high_hz: float) -> Array:
@@ -22,7 +25,8 @@ def smooth_noise(t_s: Array, rng: np.random.Generator, low_hz: float, high_hz: f
 def draw_beats(scene: Scene, rng: np.random.Generator) -> IBISeries:
     """A rhythm of breathing, blood-pressure waves and jitter that overhangs the scene's ends."""
     period_s = 60 / scene.hr_bpm
-    t_s = np.arange(-_LEAD_S, 1.2 * scene.duration_s + 2 * _LEAD_S, period_s)
+    spare = 1.2 if scene.rhythm == "rest" else 2
+    t_s = np.arange(-_LEAD_S, spare * scene.duration_s + 2 * _LEAD_S, period_s)
     breath_hz = rng.uniform(0.17, 0.33)
     swing = smooth_noise(t_s, rng, 0.88 * breath_hz, 1.12 * breath_hz)
     swing += rng.uniform(0.5, 1.3) * smooth_noise(t_s, rng, 0.03, 0.13)
@@ -30,12 +34,14 @@ def draw_beats(scene: Scene, rng: np.random.Generator) -> IBISeries:
     shown = (t_s >= -period_s) & (t_s <= scene.duration_s + 2 * period_s)
     swing = (swing - swing[shown].mean()) / np.sqrt(np.mean(np.diff(swing[shown]) ** 2))
     ibi_s = np.clip(period_s + swing * scene.rmssd_ms / 1000, 0.55 * period_s, 1.6 * period_s)
+    ibi_s, odd = with_rhythm(scene.rhythm, ibi_s, scene.duration_s + _LEAD_S, rng)
     places = np.flatnonzero(shown)[5:-8:5]
     early = rng.choice(places, min(scene.premature_beats, len(places)), replace=False)
     ibi_s[early] -= _PREMATURITY * period_s
     ibi_s[early + 1] += _PREMATURITY * period_s
     series = IBISeries.from_beats(np.r_[0, np.cumsum(ibi_s)] - _LEAD_S)
-    return series.rejecting(np.isin(np.arange(len(series)), [*early, *(early + 1)]), "premature")
+    odd[[*early, *(early + 1)]] = True
+    return series.rejecting(odd, "premature")
 
 
 def blood_volume(t_s: Array, beats_s: Array, rng: np.random.Generator) -> Array:
@@ -44,11 +50,14 @@ def blood_volume(t_s: Array, beats_s: Array, rng: np.random.Generator) -> Array:
     rise_s, decay_s = rng.uniform(0.025, 0.045) * pace, rng.uniform(0.3, 0.5) * pace
     echo, echo_s = rng.uniform(0.05, 0.25), rng.uniform(0.3, 0.4) * pace
     wave = np.zeros(len(t_s))
-    for beat_s in beats_s:
+    before_s = np.diff(beats_s, prepend=2 * beats_s[0] - beats_s[1])
+    usual_s = moving_mean(before_s, 5)
+    sizes = np.interp(before_s / usual_s, _FILLING_AT, _FILLING)
+    for beat_s, size in zip(beats_s, sizes, strict=True):
         rows = slice(*np.searchsorted(t_s, [beat_s - 0.4, beat_s + 4]))
         age_s = t_s[rows] - beat_s
         run_off = np.exp(-np.logaddexp(0, (age_s - 3 * rise_s) / rise_s) * rise_s / decay_s)
-        wave[rows] += run_off / (1 + np.exp(-age_s / rise_s))
-        wave[rows] += echo * np.exp(-(((age_s - echo_s) / (0.08 * pace)) ** 2))
+        wave[rows] += size * run_off / (1 + np.exp(-age_s / rise_s))
+        wave[rows] += size * echo * np.exp(-(((age_s - echo_s) / (0.08 * pace)) ** 2))
     low, high = np.percentile(wave, [3, 97])
     return (wave - wave.mean()) / (high - low) * (1 + 0.1 * smooth_noise(t_s, rng, 0.03, 0.35))

@@ -31,6 +31,9 @@ def draw_motion(name: str, t_s: Array, rng: np.random.Generator) -> Motion:
         jaw = 0.12 * np.clip(smooth_noise(t_s, rng, 1.0, 4.0) + 0.3, 0, 2)
         y = y + 0.03 * smooth_noise(t_s, rng, 0.2, 2.0)
         yaw = 0.04 * smooth_noise(t_s, rng, 0.1, 1.5)
+    elif name == "nodding":  # at a rate that a heart could have
+        turns = rng.uniform(1.2, 1.9) * t_s + 0.1 * smooth_noise(t_s, rng, 0.02, 0.1)
+        y = y + 0.05 * np.sin(2 * np.pi * turns)
     elif name.endswith("translation"):
         x = x + 0.9 * sweep
     elif name.endswith("rotation"):

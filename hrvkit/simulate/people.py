@@ -20,7 +20,7 @@ def varied_scene(person: int, seed: int) -> Scene:
         rmssd_ms=rng.uniform(0.01, 0.07) * 60_000 / hr_bpm,
         pulse_pct=float(np.exp(rng.uniform(np.log(0.7), np.log(3.0)))),
         skin_tone=rng.uniform(0, 1) ** 1.5,
-        motion=str(rng.choice(MOTIONS, p=[0.35, 0.25, 0.1, 0.05, 0.2, 0.05])),
+        motion=str(rng.choice(MOTIONS[:6], p=[0.35, 0.25, 0.1, 0.05, 0.2, 0.05])),
         brightness=rng.uniform(0.5, 1.1),
         noise_levels=rng.uniform(1, 4),
         fps=float(rng.choice([20, 25, 30, 30, 30])),

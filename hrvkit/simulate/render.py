@@ -15,6 +15,7 @@ from hrvkit.simulate.scene import Scene
 # Haemoglobin absorbs green most and red least.
 _ABSORPTION_RGB = np.array([0.35, 1.0, 0.6])
 _NOISE_MARGIN_PX = 61
+_LAMP_HZ, _READOUT_S = 100.0, 0.01  # twice the mains; from the first row's exposure to the last's
 
 
 class Film:
@@ -63,6 +64,9 @@ class Film:
             top, left, flip = self._sensor.integers([_NOISE_MARGIN_PX, _NOISE_MARGIN_PX, 2])
             noise = sheet[top : top + height, left : left + width]
             lit = cv2.transform(scene, np.diag(light))
+            if self.scene.banding_pct:
+                exposed_s = self.t_s[index] + np.linspace(0, _READOUT_S, height)[:, None, None]
+                lit *= 1 + self.scene.banding_pct / 100 * np.sin(2 * np.pi * _LAMP_HZ * exposed_s)
             yield cv2.addWeighted(lit, 1, noise, 2.0 * flip - 1, 0, dtype=cv2.CV_8U)
 
     def _posed(self, index: int) -> Array:

@@ -12,6 +12,16 @@ MOTIONS = (
     "fast-translation",
     "slow-rotation",
     "fast-rotation",
+    "nodding",
+)
+RHYTHMS = (
+    "rest",
+    "paced-breathing",
+    "abrupt-slowing",
+    "stand-up",
+    "fibrillation",
+    "bigeminy",
+    "frequent-ectopy",
 )
 
 
@@ -22,12 +32,14 @@ class Scene:
     duration_s: float = 60.0
     hr_bpm: float = 72.0
     rmssd_ms: float = 45.0
+    rhythm: str = "rest"
     premature_beats: int = 0
     pulse_pct: float = 1.0
     skin_tone: float = 0.25
     motion: str = "steady"
     brightness: float = 1.0
     flicker_pct: float = 0.0
+    banding_pct: float = 0.0
     noise_levels: float = 2.0
     fps: float = 30.0
     width_px: int = 320
@@ -37,6 +49,7 @@ class Scene:
 
     def __post_init__(self) -> None:
         check_limits(self, _LIMITS)
+        check_choice("rhythm", self.rhythm, RHYTHMS)
         check_choice("motion", self.motion, MOTIONS)
         if self.width_px % 2 or self.height_px % 2:
             raise InputError("H.264 needs an even width and height; add a pixel")
@@ -53,6 +66,7 @@ _LIMITS: dict[str, tuple[float, float]] = {
     "skin_tone": (0, 1),
     "brightness": (0.02, 2),
     "flicker_pct": (0, 20),
+    "banding_pct": (0, 20),
     "noise_levels": (0, 30),
     "fps": (5, 240),
     "width_px": (64, 4096),

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ import av
 import av.container
 
 from hrvkit.errors import InputError
+from hrvkit.video import tags
 from hrvkit.video.frame import Frame, check_size, from_av
 
 MAX_DURATION_S = 4 * 3600
@@ -45,13 +47,15 @@ class VideoFile:
             stream = self._stream(container)
             check_size(stream.codec_context.width, stream.codec_context.height)
             self.facts: dict[str, object] = {"codec": stream.codec_context.name}
-            self._header_s = _header_duration_s(container, stream)
+            self._pace = self._true_pace(container, stream, fps)
+            header_s = _header_duration_s(container, stream)
+            self._header_s = header_s and header_s * float(self._pace or 1)
             has_clock = container.format.name not in _WITHOUT_CLOCK
             if has_clock and min(self._header_s or 0, end_s) - start_s > MAX_DURATION_S:
                 self._check_packets(container, stream)
         if not has_clock and fps is None:
             raise InputError(f"{path.name} is a bare stream without timestamps; give --fps")
-        if has_clock and fps is not None:
+        if has_clock and fps is not None and self._pace is None:
             self.warnings.append("--fps was ignored, because the frames have timestamps.")
         self._fps = None if has_clock else fps
 
@@ -62,17 +66,17 @@ class VideoFile:
 
     def frames(self) -> Iterator[Frame]:
         """Decode, one frame at a time."""
-        t_s, quarter_turns = None, 0
+        t_s, shown = None, tags.Orientation()
         with self._open() as container:
             for t_s, picture in self._timed(self._pictures(container)):
                 if t_s == 0:
-                    quarter_turns = round(picture.rotation / 90)
+                    shown = tags.orientation(picture, self._stream(container))
                 if t_s > self._end_s:
                     return
                 if t_s >= self._start_s:
                     check_duration(t_s - self._start_s)
                     check_size(picture.width, picture.height)
-                    yield from_av(t_s, picture, quarter_turns)
+                    yield from_av(t_s, picture, shown)
         if t_s is None:
             raise InputError(f"no frame of {self._path.name} can be decoded; export it again")
         self._note_damage(t_s)
@@ -95,13 +99,32 @@ class VideoFile:
             ) from error
 
     def _stream(self, container: av.container.InputContainer) -> av.VideoStream:
-        cover_art = av.stream.Disposition.attached_pic
-        streams = [s for s in container.streams.video if not s.disposition & cover_art]
-        if not streams:
+        stream = tags.main_stream(container)
+        if stream is None:
             raise InputError(f"{self._path.name} has no video track; give a video of a face")
-        if streams[0].codec_context is None:
+        if stream.codec_context is None:
             raise InputError(f"{self._path.name} uses an unknown codec; export it as H.264")
-        return streams[0]
+        return stream
+
+    def _true_pace(
+        self, container: av.container.InputContainer, stream: av.VideoStream, fps: float | None
+    ) -> Fraction | None:
+        """Seconds of real time in one of playback, where the tags say that the two may differ."""
+        played, taken = tags.playback_fps(stream), tags.capture_fps(container, stream)
+        if taken is None and tags.may_be_slowed(container, stream):
+            self.facts["may_be_slow_motion"] = fps is None
+            taken = fps
+        if taken is None or not played:
+            return None
+        self.facts["capture_fps"] = fps or taken
+        if fps is None:
+            kind = "slow motion" if taken > played else "a time-lapse"
+            self.warnings.append(
+                f"The video is {kind}: its tag says that it was taken at {taken:g} fps, and it "
+                f"plays at {played:.4g}. Times are those of the capture. If it plays at its true "
+                f"speed, give --fps {played:.4g}."
+            )
+        return Fraction(played / (fps or taken))
 
     def _check_packets(
         self, container: av.container.InputContainer, stream: av.VideoStream
@@ -110,7 +133,7 @@ class VideoFile:
         first_s = None
         for packet in self._packets(container, stream):
             if packet is not None and packet.pts is not None and packet.time_base:
-                now_s = float(packet.pts * packet.time_base)
+                now_s = float(packet.pts * packet.time_base * (self._pace or 1))
                 first_s = now_s if first_s is None else first_s
                 check_duration(min(now_s - first_s, self._end_s) - self._start_s)
 
@@ -156,7 +179,7 @@ class VideoFile:
                 continue
             if picture.best_effort_timestamp is None or picture.time_base is None:
                 continue
-            stamp = picture.best_effort_timestamp * picture.time_base
+            stamp = picture.best_effort_timestamp * picture.time_base * (self._pace or 1)
             origin = stamp if origin is None else origin
             t_s = float(stamp - origin)
             if t_s < last_s - _CLOCK_RESET_S:

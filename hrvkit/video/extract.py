@@ -3,7 +3,7 @@
 import array
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Protocol
 
@@ -14,7 +14,8 @@ from hrvkit.arrays import Array
 from hrvkit.settings import Settings
 from hrvkit.video.background import Background, Surroundings
 from hrvkit.video.decode import VideoFile
-from hrvkit.video.follow import FaceFollower
+from hrvkit.video.fingertip import FingertipRecorder, fingertip_rgb
+from hrvkit.video.follow import FaceFollower, Sighting
 from hrvkit.video.frame import Frame
 from hrvkit.video.image_folder import ImageFolder
 from hrvkit.video.picture import regions_png
@@ -24,6 +25,9 @@ from hrvkit.video.trace import BACKGROUND_PREFIX, DECIMALS, KEYFRAME_AGE, TIME_D
 from hrvkit.video.tracker import FaceTracker
 
 Progress = Callable[[float, float | None], None]
+# A face is a passer-by if it is seen this briefly, and another stays this many times as long.
+_PASSING_S, _STAYS_TIMES = 30.0, 3.0
+_MAX_PASSES = 3
 
 
 class Tap(Protocol):
@@ -35,6 +39,8 @@ class Tap(Protocol):
     def add(self, frame: Frame, tracker: FaceTracker | None) -> None: ...
 
     def finish(self) -> Array: ...
+
+    def restart(self) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -57,9 +63,12 @@ class TraceBuilder:
         face: int = 1,
         roi: tuple[int, int, int, int] | None = None,
         taps: Sequence[Tap] = (),
+        instead: Sighting | None = None,
+        fingertip: FingertipRecorder | None = None,
     ) -> None:
         self._taps, self._last_s = taps, -1.0
-        self.follower = FaceFollower(face)
+        self.follower = FaceFollower(face, instead)
+        self._fingertip = fingertip
         self._box = BoxRegions(roi) if roi is not None else None
         self._face, self._background = FaceRegions(settings), Background()
         self._surroundings = Surroundings()
@@ -117,7 +126,11 @@ class TraceBuilder:
 
     def _measure_face(self, frame: Frame) -> Array:
         previous, self._previous = self._previous, None
-        tracker = self.follower.locate(frame)
+        finger_rgb = None
+        if self._fingertip:
+            finger_rgb = None if previous else fingertip_rgb(frame)
+            self._fingertip.add(finger_rgb, self._keyframe_age)
+        tracker = self.follower.locate(frame) if finger_rgb is None else None
         for tap in self._taps:
             tap.add(frame, tracker)
         if tracker is None:
@@ -157,14 +170,40 @@ def extract_trace(
     progress: Progress | None = None,
 ) -> Extraction:
     """The trace of a video file or a folder of images."""
-    builder, start_s, face_png = (
-        TraceBuilder(settings, face=face, roi=roi, taps=taps),
-        span_s[0],
-        None,
-    )
-    source = open_frames(path, fps, span_s)
+    instead = None
+    for _ in range(_MAX_PASSES):
+        fingertip = FingertipRecorder()
+        builder = TraceBuilder(
+            settings, face=face, roi=roi, taps=taps, instead=instead, fingertip=fingertip
+        )
+        found = _one_pass(open_frames(path, fps, span_s), builder, span_s[0], show_face, progress)
+        if roi is None and fingertip.frames_covered > found.trace.seen.sum():
+            return replace(found, trace=fingertip.trace(found.trace.t_s), face_png=None)
+        if instead:
+            found.warnings.append(
+                "The first face was in view only briefly, so the one that stayed was measured."
+            )
+        warnings = found.warnings + builder.warnings()
+        facts = found.facts | ({} if roi else {"faces": builder.follower.most_faces})
+        seen_s = found.trace.seen.sum() / (found.trace.fps or 1)
+        instead = builder.follower.stayer()
+        needed_s = max(settings.window_s, _STAYS_TIMES * seen_s)
+        if face > 1 or seen_s > _PASSING_S or instead is None or instead.alone_s < needed_s:
+            break
+        for tap in taps:
+            tap.restart()
+    return replace(found, facts=facts, warnings=warnings)
+
+
+def _one_pass(
+    source: VideoFile | ImageFolder,
+    builder: TraceBuilder,
+    start_s: float,
+    show_face: bool,
+    progress: Progress | None,
+) -> Extraction:
     facts: dict[str, Any] = {}
-    total_s = source.expected_end_s and source.expected_end_s - start_s
+    total_s, face_png = source.expected_end_s and source.expected_end_s - start_s, None
     with _one_opencv_thread():
         for frame in read_ahead(source.frames()):
             builder.add(frame)
@@ -173,15 +212,7 @@ def extract_trace(
                 face_png = regions_png(frame, outlines_px)
             if progress:
                 progress(frame.t_s - start_s, total_s)
-    facts |= source.facts
-    if roi is None:
-        facts["faces"] = builder.follower.most_faces
-    return Extraction(
-        builder.take(),
-        facts,
-        source.warnings + builder.warnings(),
-        face_png,
-    )
+    return Extraction(builder.take(), facts | source.facts, list(source.warnings), face_png)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """Decide which face to follow, notice when it is gone, and take up only that one again."""
 
 import math
+from dataclasses import dataclass
 
 from hrvkit.arrays import Array
 from hrvkit.errors import InputError
@@ -14,7 +15,7 @@ _THOROUGH_EVERY = 6
 _CHECK_EVERY_S, _CENSUS_EVERY_S = 1.0, 10.0
 _ADRIFT_UNITS, _ADRIFT_CHECKS = 0.3, 4
 _UNFAMILIAR_BELOW = 0.5
-_SAME_PLACE_UNITS = 1.2
+_SAME_PLACE_UNITS, _STAYS_WITHIN_UNITS, _MAX_OTHERS = 1.2, 2.5, 50
 
 _UNIT_PX = faces.PORTRAIT[0, 0]
 _PORTRAIT = Window(
@@ -26,10 +27,23 @@ _PORTRAIT = Window(
 )
 
 
-class FaceFollower:
-    """Follows face number `face`, counted from the largest when that many are first in view."""
+@dataclass(eq=False)
+class Sighting:
+    """Another face: when and where it first was, and how long it stayed in view alone."""
 
-    def __init__(self, face: int = 1) -> None:
+    first_s: float
+    first_pose: Array
+    pose: Array
+    alone_s: float = 0.0
+
+
+class FaceFollower:
+    """Follows face number `face`, counted from the largest when that many are first in view.
+
+    With `instead`, it follows that face from where it was first seen.
+    """
+
+    def __init__(self, face: int = 1, instead: Sighting | None = None) -> None:
         if face < 1:
             raise InputError(f"there is no face {face}; count from 1, the largest")
         self.most_faces = 0
@@ -41,6 +55,13 @@ class FaceFollower:
         self._bystanders: list[Array] = []
         self._next_search_s = self._next_check_s = self._next_census_s = -math.inf
         self._searches = self._adrift = 0
+        self._instead, self._others = instead, list[Sighting]()
+        if instead:
+            self._next_search_s = instead.first_s
+
+    def stayer(self) -> Sighting | None:
+        """The other face that was in view longest while the followed one was not."""
+        return max(self._others, key=lambda other: other.alone_s, default=None)
 
     def locate(self, frame: Frame) -> FaceTracker | None:
         """The tracker, set to this frame, or None while the face is not in view."""
@@ -63,6 +84,10 @@ class FaceFollower:
         found = faces.find_faces(frame, thorough=thorough)
         self.most_faces = max(self.most_faces, len(found))
         pose = self._choose(frame, found)
+        away_s = self._next_search_s - frame.t_s if pose is None else 0.0
+        for other in found if self.first_pose is not None or pose is not None else ():
+            if other is not pose:
+                self._sight(frame.t_s, other, away_s)
         if pose is None:
             return
         if self.first_pose is None:
@@ -72,9 +97,19 @@ class FaceFollower:
         self._next_check_s = frame.t_s + _CHECK_EVERY_S
         self._next_census_s = frame.t_s + _CENSUS_EVERY_S
 
+    def _sight(self, t_s: float, pose: Array, alone_s: float) -> None:
+        known = (o for o in self._others if faces.distance(o.pose, pose) < _STAYS_WITHIN_UNITS)
+        if (other := next(known, None)) is None:
+            self._others = [*self._others[-_MAX_OTHERS:], other := Sighting(t_s, pose, pose)]
+        other.pose = pose
+        other.alone_s += alone_s
+
     def _choose(self, frame: Frame, found: list[Array]) -> Array | None:
         last = self._last_pose
         if last is None or self._portrait is None:
+            if self._instead and found:
+                wanted = self._instead.first_pose
+                return min(found, key=lambda pose: faces.distance(wanted, pose))
             return found[self._face - 1] if len(found) >= self._face else None
         for pose in sorted(found, key=lambda pose: faces.distance(last, pose)):
             away = faces.distance(pose, last)

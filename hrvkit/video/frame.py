@@ -10,6 +10,7 @@ import numpy as np
 
 from hrvkit.arrays import Array
 from hrvkit.errors import InputError
+from hrvkit.video.tags import Orientation
 
 MAX_SIDE_PX = 4096
 
@@ -70,8 +71,8 @@ def from_rgb(t_s: float, image: Array) -> Frame:
     return Frame(t_s, (image[..., 1], image[..., 0], image[..., 2]), to_rgb)
 
 
-def from_av(t_s: float, picture: av.VideoFrame, quarter_turns: int) -> Frame:
-    """Wrap a decoded picture, turned anticlockwise. Planar YUV is not copied."""
+def from_av(t_s: float, picture: av.VideoFrame, shown: Orientation) -> Frame:
+    """Wrap a decoded picture as a player would show it. Planar YUV is not copied."""
     name, bits = picture.format.name, picture.format.components[0].bits
     if name.startswith("yuv") and picture.format.is_planar and not name.endswith("be"):
         full = name.startswith("yuvj") or picture.color_range == _FULL_RANGE
@@ -79,12 +80,17 @@ def from_av(t_s: float, picture: av.VideoFrame, quarter_turns: int) -> Frame:
         frame = Frame(t_s, (y, u, v), _yuv_to_rgb(picture.colorspace, full, bits))
     else:
         frame = from_rgb(t_s, picture.to_ndarray(format="rgb48le" if bits > 8 else "rgb24"))
-    first, second, third = (
-        (np.rot90(plane, quarter_turns) for plane in frame.planes)
-        if quarter_turns
-        else frame.planes
-    )
+    first, second, third = (_upright(plane, shown) for plane in frame.planes)
     return Frame(t_s, (first, second, third), frame.to_rgb, bool(picture.key_frame))
+
+
+def _upright(plane: Array, shown: Orientation) -> Array:
+    if shown.pixel_aspect != 1:
+        # Always stretched, never squeezed, so that no pixel is lost.
+        across, down = max(1, shown.pixel_aspect), max(1, 1 / shown.pixel_aspect)
+        plane = cv2.resize(plane, None, fx=across, fy=down)
+    plane = np.rot90(plane, shown.quarter_turns) if shown.quarter_turns else plane
+    return plane[:, ::-1] if shown.mirrored else plane
 
 
 def _view(plane: av.video.plane.VideoPlane, bits: int) -> Array:

@@ -10,6 +10,7 @@ from hrvkit.arrays import Array
 BACKGROUND_PREFIX = "background"
 SURROUND_PREFIX = "surround_"
 STEADY_PREFIX = "steady"
+FINGER_REGION = "finger"
 UNNAMED_REGION = ""
 KEYFRAME_AGE = "frames_since_keyframe"
 HEAD_PLACE, HEAD_SIZE = ("head_x_px", "head_y_px"), "head_size_px"
@@ -17,6 +18,15 @@ NETWORK_PREFIX = "network_"
 # Beside the grid of patches these add nothing new; they are there for the classical methods.
 SUMMARY_REGIONS = ("cheeks", "face", "box")
 DECIMALS, TIME_DECIMALS = 4, 6
+# Flesh passes red and little else. Skin in warm light is at most twice as red as it is green.
+_FINGER_RED_RATIO, _FINGER_LEAST_RED = 2.2, 25.0
+
+
+def glows_red(rgb: Array) -> Array:
+    """Whether colours from 0 to 255, along the last axis, are those of a fingertip on the lens."""
+    return rgb[..., 0] > np.maximum(
+        _FINGER_LEAST_RED, _FINGER_RED_RATIO * rgb[..., 1:].max(axis=-1)
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +74,17 @@ class ColorTrace:
         """Whether the three channels carry one and the same signal."""
         sample = self.rgb[self.seen.nonzero()[0][:300]][:, self.is_skin]
         return bool(len(sample)) and bool(np.nanmax(np.ptp(sample, axis=2)) < 0.01)
+
+    @cached_property
+    def is_fingertip(self) -> bool:
+        """Whether it has the deep red of light that has passed through a finger."""
+        if self.regions == (FINGER_REGION,):
+            return True
+        rows = self.seen.nonzero()[0]
+        if not len(rows) or HEAD_SIZE in self.pose_names:
+            return False
+        sample = self.rgb[rows[:: 1 + len(rows) // 300]][:, self.is_skin].reshape(-1, 3)
+        return bool(glows_red(sample).mean() > 0.5)
 
     def for_fitting(self) -> "ColorTrace":
         """Without the regions that the grid already covers, and without the networks' output."""

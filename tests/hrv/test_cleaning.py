@@ -5,7 +5,8 @@ from hypothesis import strategies as st
 
 import hrvkit
 from hrvkit import IBISeries, Settings
-from hrvkit.hrv.cleaning import is_irregular
+from hrvkit.simulate.heart import draw_beats
+from hrvkit.simulate.scene import Scene
 
 METHODS = ["auto", "median20", "lipponen"]
 
@@ -55,9 +56,57 @@ def test_limits_can_suit_a_mouse():
     assert mouse.clean(settings=Settings(min_ibi_ms=60, max_ibi_ms=200)).kept.all()
 
 
-def test_only_an_irregular_rhythm_is_called_so():
-    assert is_irregular(from_ms(np.random.default_rng(0).uniform(450, 1100, 200)))
-    assert not is_irregular(from_ms(sinus_ms(swing_ms=60)))
+def test_auto_spares_sighs_and_abrupt_slowing():
+    ibi_ms = sinus_ms(swing_ms=15)
+    ibi_ms[40:47] *= [0.9, 0.76, 0.75, 0.87, 1.05, 1.13, 1.08]
+    ibi_ms[140:147] *= [0.92, 0.84, 0.78, 1.35, 1.2, 1.1, 1.03]
+    assert from_ms(ibi_ms).clean().kept.all()
+
+
+def test_auto_rejects_a_lone_long_interval_and_a_burst_of_early_beats():
+    ibi_ms = sinus_ms()
+    ibi_ms[60], ibi_ms[150:170] = 1300, 400
+    assert np.flatnonzero(~from_ms(ibi_ms).clean().kept).tolist() == [60, *range(150, 171)]
+
+
+def process(tmp_path, ibi_ms, **options):
+    np.savetxt(tmp_path / "rr.txt", ibi_ms, "%.1f")
+    return hrvkit.process_ibi(tmp_path / "rr.txt", **options)
+
+
+def drawn_ms(**scene):
+    return draw_beats(Scene(duration_s=120, **scene), np.random.default_rng(0)).ibi_ms
+
+
+@pytest.mark.parametrize("clean", METHODS)
+@pytest.mark.parametrize("rhythm", ["fibrillation", "bigeminy", "frequent-ectopy"])
+def test_an_irregular_rhythm_gets_its_mean_rate_and_no_hrv(tmp_path, rhythm, clean):
+    ibi_ms = drawn_ms(rhythm=rhythm, rmssd_ms=20)
+    result = process(tmp_path, ibi_ms, clean=clean)
+    assert result.metrics["mean_hr_bpm"].value == pytest.approx(60_000 / ibi_ms.mean(), abs=1)
+    assert "irregular" in result.metrics["rmssd_ms"].withheld
+    assert "not a diagnosis" in result.quality["reason"]
+
+
+def test_no_cleaning_gives_the_plain_numbers_with_a_warning(tmp_path):
+    ibi_ms = drawn_ms(rhythm="bigeminy")
+    result = process(tmp_path, ibi_ms, clean="none")
+    assert result.metrics["rmssd_ms"].value == pytest.approx(np.diff(ibi_ms).std(), abs=1)
+    assert "irregular" in result.warnings[0]
+
+
+@pytest.mark.parametrize("hr_bpm", [45, 55, 65])
+def test_a_healthy_rmssd_of_150_is_not_irregular(tmp_path, hr_bpm):
+    ibi_ms = drawn_ms(hr_bpm=hr_bpm, rmssd_ms=150)
+    result = process(tmp_path, ibi_ms)
+    assert result.metrics["rmssd_ms"].value == pytest.approx(np.diff(ibi_ms).std(), rel=0.03)
+
+
+def test_an_irregular_stretch_is_left_out_of_a_long_recording(tmp_path):
+    wild_ms = drawn_ms(rhythm="fibrillation")[:150]
+    result = process(tmp_path, np.r_[sinus_ms(600), wild_ms, sinus_ms(600)])
+    assert any("irregular for" in warning for warning in result.warnings)
+    assert result.metrics["rmssd_ms"].value == pytest.approx(np.diff(sinus_ms()).std(), rel=0.1)
 
 
 def test_rmssd_from_bare_arrhythmia_records(data):

@@ -92,3 +92,28 @@ def test_a_barely_shown_pulse_gives_no_hrv(log_odds, withheld):
     result = measure(make_trace()[0])
     fused = Measurement(None, result.ibi, (), Evidence(log_odds, 5.0, ()))
     assert bool(hrv_too_uncertain(fused, result.metrics)) == withheld
+
+
+def mask_with(pattern, turns):
+    """A pulseless grid of patches, each changing in blood's colour by its own complex share."""
+    trace, _ = make_trace(pulse_pct=0, regions=12, background=True)
+    change = (np.exp(2j * np.pi * turns(trace.t_s))[:, None] * pattern).real
+    trace.rgb[:, :12] += (change[..., None] * [0.5, 1, 0.55]).astype(np.float32)
+    return trace
+
+
+def test_a_nodding_mask_has_no_pulse():
+    def turns(t_s):
+        return 1.5 * t_s + 0.2 * np.sin(0.3 * t_s)
+
+    trace = mask_with(np.linspace(-0.6, 1, 12), turns)
+    pose = np.tile([100.0, 100, 0, 60, 0, 0], (len(trace.t_s), 1))
+    pose[:, :2] += np.random.default_rng(0).normal(0, 0.05, (len(pose), 2))
+    # A quarter of a turn late, so that the pose cannot simply be subtracted.
+    pose[:, 1] += 2 * np.sin(2 * np.pi * turns(trace.t_s))
+    assert_refused(measure(replace(trace, pose_names=POSE_NAMES, pose=pose)), "movement")
+
+
+def test_a_lamps_bands_on_a_mask_are_no_pulse_though_the_wall_shows_none():
+    trace = mask_with(np.exp(2j * np.pi * np.linspace(0, 0.7, 12)), lambda t_s: 1.6 * t_s)
+    assert_refused(measure(trace), "light")

@@ -21,7 +21,7 @@ def test_rhythm_is_as_asked_and_beats_are_upstrokes():
 
 @pytest.mark.parametrize(("seed", "motion"), list(enumerate(MOTIONS)))
 def test_faces_are_found_and_seeds_repeat(seed, motion):
-    scene = Scene(seed=seed, motion=motion, skin_tone=seed / 5, duration_s=1, fps=5)
+    scene = Scene(seed=seed, motion=motion, skin_tone=seed / 6, duration_s=1, fps=5)
     image = list(Film(scene).frames())[-1]
     assert len(find_faces(from_rgb(0, image))) == 1
     assert np.array_equal(image, list(Film(scene).frames())[-1])

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 
 from hrvkit.video.background import Background, Surroundings
 from hrvkit.video.frame import from_av, from_rgb
+from hrvkit.video.tags import Orientation
 from tests.support import SKIN_RGB
 
 
@@ -47,7 +48,9 @@ def test_moving_the_regions_leaves_no_step(kind):
 @pytest.mark.parametrize("pixels", ["yuv420p", "yuvj422p", "yuv420p10le"])
 def test_brightness_is_alike_in_every_pixel_format(pixels):
     wall = np.full((240, 320, 3), 50, np.uint8)
-    frame = from_av(0, av.VideoFrame.from_ndarray(wall, "rgb24").reformat(format=pixels), 0)
+    frame = from_av(
+        0, av.VideoFrame.from_ndarray(wall, "rgb24").reformat(format=pixels), Orientation()
+    )
     assert np.nanmean(Surroundings().measure(frame, pose_at(160), SKIN_RGB)) == pytest.approx(
         50, abs=1
     )

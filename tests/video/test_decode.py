@@ -11,6 +11,7 @@ from hrvkit.video import decode
 from hrvkit.video.frame import from_av
 from hrvkit.video.image_folder import times_from_names
 from hrvkit.video.names import natural_key
+from hrvkit.video.tags import Orientation
 from tests.support import clip, encode, rate
 
 
@@ -47,7 +48,9 @@ def test_reordered_frames_in_avi_keep_their_times(tmp_path):
 @pytest.mark.parametrize("pixels", ["yuv420p", "yuvj420p", "yuv444p10le", "nv12", "gbrp"])
 def test_plane_means_become_the_right_colour(pixels):
     image = np.full((16, 16, 3), [200, 120, 60], np.uint8)
-    frame = from_av(0, av.VideoFrame.from_ndarray(image, "rgb24").reformat(format=pixels), 0)
+    frame = from_av(
+        0, av.VideoFrame.from_ndarray(image, "rgb24").reformat(format=pixels), Orientation()
+    )
     means = np.array([plane.mean() for plane in frame.planes])
     assert frame.rgb_of(means) == pytest.approx([200, 120, 60], abs=3)
 

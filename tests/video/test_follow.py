@@ -96,3 +96,24 @@ def test_greyscale_works_on_brightness(tmp_path):
     result = hrvkit.process_video(encode(tmp_path / "a.mkv", t_s, frames, "ffv1", "gray"))
     assert rate(result) == pytest.approx(hr_bpm, abs=2)
     assert any("greyscale" in warning for warning in result.warnings)
+
+
+def test_the_face_that_stays_is_measured_in_place_of_a_passer_by(tmp_path, pair):
+    frames = [frame.copy() for frame in pair[1]]
+    for frame in frames[3:]:
+        frame[:, 160:] = 90
+    result = hrvkit.process_video(encode(tmp_path / "a.mp4", pair[0], frames))
+    assert rate(result) == pytest.approx(100, abs=2)
+    assert any("the one that stayed" in warning for warning in result.warnings)
+
+
+def test_a_face_that_changes_its_look_for_a_moment_is_kept():
+    image = clip()[1][0]
+    first = from_rgb(0, image)
+    tracker = FaceTracker(first, find_faces(first)[0])
+    start_px = tracker.pose[:, 2]
+    blotches = cv2.resize(np.random.default_rng(0).normal(0, 45, (16, 18)), (224, 192))[..., None]
+    for index in range(1, 31):
+        changed = image + np.sin(np.pi * index / 30) * blotches
+        assert tracker.update(from_rgb(index / 30, changed.clip(0, 255).astype(np.uint8)))
+    assert tracker.pose[:, 2] == pytest.approx(start_px, abs=0.5)
