@@ -16,6 +16,7 @@ from hrvkit.simulate.people import varied_people, write_people
 from hrvkit.simulate.scene import MOTIONS, Scene
 
 PEOPLE = [(64, 55, 0.1), (78, 35, 0.4), (95, 20, 0.7)]  # heart rate, RMSSD, skin tone
+CONDITIONS = [motion for motion in MOTIONS if motion != "nodding"]  # those of PURE
 TARGET = Path(__file__).resolve().parents[1] / "reports" / "methods.md"
 
 
@@ -30,7 +31,7 @@ def scenes() -> dict[str, Scene]:
             seed=900 + index,
         )
         for index, (hr, rmssd, tone) in enumerate(PEOPLE)
-        for motion in MOTIONS
+        for motion in CONDITIONS
     }
 
 
@@ -66,7 +67,7 @@ def main() -> None:
         drawn = pool.map(simulate, [work / "conditions", work / "varied"], [scenes(), others])
         (video, trace), (simulated, varied) = real, drawn
     columns = {"real video": (video, "all"), "real traces": (trace, "all")}
-    columns |= {motion.replace("-", " "): (simulated, motion) for motion in MOTIONS}
+    columns |= {motion.replace("-", " "): (simulated, motion) for motion in CONDITIONS}
     columns |= {"varied people": (varied, "all")}
     lines = [
         "# All methods",

@@ -136,5 +136,5 @@ def _follows_light(channels: Channels, line_hz: float, beats_s: Array) -> bool:
     lit = channels.background[..., 1].sum(axis=1) * turn
     phase = np.unwrap(np.angle(gaussian_sum(lit, 2 * channels.rate_hz))) / (2 * np.pi)
     # The lamp's own phase where the background shows it, and a steady one where it does not.
-    drifts = [np.interp(beats_s, channels.t_s, phase), 0]
+    drifts = [np.interp(beats_s, channels.t_s, phase), np.zeros(len(beats_s))]
     return any(_locked(k * (line_hz * beats_s + drift)) for k in (1, 2, 3) for drift in drifts)

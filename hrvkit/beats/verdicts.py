@@ -19,16 +19,17 @@ _EARLY_SHARE, _EARLY_ERRORS = 0.17, 5.0
 # It finds the heart half filled, so it is no larger than the others. Movement often is.
 _MAX_PREMATURE_SIZE = 1.4
 _ODD_ERRORS = 3.5
-_PASSED_OVER, _PASSED_SHARE = 0.05, 0.25
+# A long interval is doubtful at this probability of a beat within it. A faint chain is too sure.
+_PASSED_AT_SNR, _PASSED_OVER, _PASSED_SHARE = (25.0, 55.0), (0.04, 0.3), 0.25
 # Where a strong pulse is this much fainter, something disturbs it in ways that noise does not.
 _DISTURBED_SHARE = 0.1
 _HIDING = 1.35  # times the longer neighbour: a heart that slows of itself stays slow a while
 _STRAY_SHARE, _STRAY_SDS, _QUIET_SHARE = 0.15, 4.0, 0.25
 # A faint beat is now and then matched to noise, so its error has Student's tails. Their degrees of
-# freedom are this times the beat's signal-to-noise ratio, and fewer where the heart's own steps are
-# small against the noise, since an outlier is then hardly the heart's.
-TAILS_AT_UNREST, TAILS_PER_SNR = (0.8, 1.4), (0.2, 1.0)
-_UNSEEN = 0.5  # the share of a beat's error variance that passes for rhythm
+# freedom are this times the beat's signal-to-noise ratio. A fast heart takes no large steps of its
+# own, so there an outlier counts for less.
+TAILS_AT_S, TAILS_PER_SNR = (0.67, 0.85), (0.3, 3.0)
+_UNSEEN = 0.3  # the share of a beat's error variance that passes for rhythm
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +44,7 @@ class Verdicts:
 def judge_beats(raw_s: Array, fit: BeatFit, chain: Chain, seen: Array) -> Verdicts:
     """`seen` says of each interval whether the signal runs through it."""
     ibi_s = np.diff(raw_s)
-    unrest = robust_sd(np.diff(raw_s - fit.shift_s, 2)) / np.median(fit.sd_s)
-    freedom = 2 + np.interp(unrest, TAILS_AT_UNREST, TAILS_PER_SNR) * fit.snr
+    freedom = 2 + np.interp(np.median(ibi_s), TAILS_AT_S, TAILS_PER_SNR) * fit.snr
     sd_s = fit.sd_s * np.sqrt((freedom + _UNSEEN + (fit.shift_s / fit.sd_s) ** 2) / (freedom + 1))
     present = np.r_[seen, False] | np.r_[False, seen]
     weak = (gaussian_mean(fit.snr, 2.0, 1.0 * present) < WEAK_SNR) | (chain.probability < SURE)
@@ -59,9 +59,8 @@ def judge_beats(raw_s: Array, fit: BeatFit, chain: Chain, seen: Array) -> Verdic
     odd, follows = np.full(len(ibi_s), "", object), np.diff(rows, prepend=-2) == 1
     odd[rows] = find_ectopy(1000 * ibi_s[rows], follows, 1000 * noise_s[rows])
     odd[(odd == "") & _unsupported(ibi_s, usual_s, quiet, seen)] = DOUBTFUL
-    odd[(chain.passed_over[1:] > _PASSED_OVER) & seen & (off_s > _PASSED_SHARE * usual_s)] = (
-        DOUBTFUL
-    )
+    passed = chain.passed_over > np.interp(fit.snr, _PASSED_AT_SNR, _PASSED_OVER)
+    odd[passed[1:] & seen & (off_s > _PASSED_SHARE * usual_s)] = DOUBTFUL
     clear = (chain.probability > _CERTAIN) & (fit.snr > _CLEAR_SNR)
     for run in runs(odd != ""):
         if (abs(off_s[run]) < _ODD_ERRORS * noise_s[run]).all():

@@ -19,13 +19,19 @@ _MODEL_ERROR, _MAX_SHAPE_SHARE = 0.03, 0.1
 _SHAPE_AT_SNR, _SHAPE_ERROR_MS = (80.0, 160.0), (1.0, 2.8)
 # The more of a series is noise, the more its correction leans on the assumed spectra.
 _SPECTRUM_ERROR = 0.08
+# A faint chain cuts the corners of a heart that varies by this share of its interval.
+_CORNER_ERROR, _VARIED_SHARE = 0.4, (0.03, 0.06)
 _CLOCK_ERROR = 0.0006  # of a consumer camera
 # A missed or extra beat becomes a real risk as timing noise grows to this share of an interval.
 _SLIP_FROM, _SLIP_RATE = 0.04, 0.3
 # It is one too at every doubtful run, and at every beat that barely stands out from the noise.
 _SLIP_PER_DOUBT, _SLIP_PER_FAINT, _FAINT_SNR = 0.25, 0.06, 4.0
+# A sudden long interval that was kept may yet hide a small beat.
+_ABRUPT_STEP, _UNMISTAKABLE_SNR = 0.35, 150.0
 _MEMORY_S = 10.0
-_DOUBT_EVERY, _BRIEF_BEATS, _SINUS_REACH, NOISE_SDS = 7, 6, 0.4, 3.0
+# One draw in this many takes doubtful runs of up to so many intervals as true.
+_DOUBT_EVERY, _BRIEF_BEATS = 7, 6
+_SINUS_REACH, _NOISE_SDS = 0.45, 3.0
 
 
 def has_timing_noise(series: IBISeries) -> bool:
@@ -43,7 +49,7 @@ def plausible_series(series: IBISeries) -> Iterator[NormalIntervals]:
     # Only what stands above the noise counts, and no more of it than a sinus rhythm can do.
     off_ms, noise_ms = series.ibi_ms[doubtful] - level_ms, series.sd_ms[doubtful]
     off_ms = np.sign(off_ms) * np.sqrt(
-        (off_ms**2 - (NOISE_SDS * np.nan_to_num(noise_ms)) ** 2).clip(0)
+        (off_ms**2 - (_NOISE_SDS * np.nan_to_num(noise_ms)) ** 2).clip(0)
     )
     off_ms = off_ms.clip(-_SINUS_REACH * level_ms, _SINUS_REACH * level_ms)
     rng = np.random.default_rng(0)
@@ -64,7 +70,7 @@ def _doubtful(series: IBISeries) -> Array:
     return doubtful
 
 
-def _kept_draws(series: IBISeries, doubts: int) -> Array:
+def _kept_draws(series: IBISeries, doubts: float) -> Array:
     """(DRAWS, kept intervals) in ms."""
     normal, kept = NormalIntervals.of(series), series.kept
     raw_ms, sd_ms = series.raw_ibi_ms[kept], series.raw_beat_sd_ms[kept]
@@ -75,11 +81,15 @@ def _kept_draws(series: IBISeries, doubts: int) -> Array:
         draws_ms[:, rows] = posterior.draws_ms
     rng = np.random.default_rng(0)
     faint = np.nansum(np.exp(-series.beat_snr[kept] / _FAINT_SNR))
+    abrupt = np.r_[False, abs(np.diff(np.log(normal.nn_ms))) > _ABRUPT_STEP]
+    doubts += np.nansum(np.exp(-series.beat_snr[kept][abrupt] / _UNMISTAKABLE_SNR))
     slips = _SLIP_PER_DOUBT * doubts + _SLIP_PER_FAINT * faint
     shape_ms = float(
         np.interp(np.median(np.nan_to_num(series.beat_snr[kept])), _SHAPE_AT_SNR, _SHAPE_ERROR_MS)
     )
     level_sd_ms, spread_sd = _unseen_error(normal, sd_ms, slips, shape_ms)
+    varied = np.interp(np.diff(normal.nn_ms).std() / normal.nn_ms.mean(), _VARIED_SHARE, (0, 1))
+    spread_sd = math.hypot(spread_sd, _CORNER_ERROR * varied * faint / len(raw_ms))
     mean_ms = draws_ms.mean(axis=1, keepdims=True)
     draws_ms -= mean_ms
     draws_ms *= np.exp(spread_sd * _even_normal(rng))

@@ -27,6 +27,7 @@ MIN_HRV_ODDS = 70.0
 MAX_WIDTH_MS, MAX_WIDTH_SHARE = 45.0, 1.35
 # An interval that reaches from nearly nothing to a normal value is only an upper bound.
 MAX_RATIO, _SMALL_MS = 15.0, 10.0
+_FAINT_SNR, _FAINT_TOTAL_SNR, _VARIED_SHARE = 5.6, 700.0, 0.04
 MIN_RIDGE_EVIDENCE = 0.6
 _DISAGREE_BPM = 5.0
 _MACHINE_SDNN_MS = 2.0
@@ -62,10 +63,21 @@ def hrv_too_uncertain(fused: Measurement, metrics: Metrics) -> str | None:
     too_wide = rmssd.high - rmssd.low > max(MAX_WIDTH_MS, MAX_WIDTH_SHARE * rmssd.value)
     too_wide |= rmssd.high > max(_SMALL_MS, MAX_RATIO * rmssd.low)
     seen = fused.evidence
-    if too_wide or (seen and (seen.beat_snr < MIN_BEAT_SNR or seen.log_odds < MIN_HRV_ODDS)):
+    if (
+        too_wide
+        or _may_lose_steps(fused, rmssd.value)
+        or (seen and (seen.beat_snr < MIN_BEAT_SNR or seen.log_odds < MIN_HRV_ODDS))
+    ):
         noise_ms = np.median(fused.ibi.raw_beat_sd_ms[fused.ibi.kept])
         return f"Each beat can be timed only to about {noise_ms:.0f} ms, too coarse for HRV."
     return None
+
+
+def _may_lose_steps(fused: Measurement, rmssd_ms: float) -> bool:
+    """A faint chain follows a calm heart, but cuts the corners of one that varies much."""
+    kept = fused.ibi[fused.ibi.kept]
+    faint = np.median(kept.beat_snr) < _FAINT_SNR and kept.beat_snr.sum() < _FAINT_TOTAL_SNR
+    return bool(faint and rmssd_ms > _VARIED_SHARE * kept.ibi_ms.mean())
 
 
 def method_lost_pulse(found: Measurement, flicker_hz: tuple[float, ...]) -> str | None:
