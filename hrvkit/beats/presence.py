@@ -20,6 +20,7 @@ _USUAL_BPM, _UNUSUAL_COST = (42, 140), 6.0
 # In a brief span the fitted rate, shape and weights can explain more of the noise.
 _BRIEF_COST = 25.0
 _LOCKED, _STEADY = 0.55, 0.9
+_SINE, _TOO_FAST_MS = 1.08, 400.0
 _MIN_KEYFRAMES = 12
 # Red and blue change against green. Blood gives about 0.4 and 0.7; white light 1 and 1.
 _BLOOD_RED, _BLOOD_BLUE, _CLEARLY_BLOOD_RED = (-0.3, 0.9), (-0.2, 1.6), 0.6
@@ -87,6 +88,12 @@ def weigh_presence(channels: Channels, rhythm: Rhythm, timing: Timing) -> Presen
     if strong and can_tell and not (swing > _NODDING_PX).any():
         return Presence(log_odds)
     return Presence(min(log_odds, 0.0), COLOUR if strong else None)
+
+
+def is_bare_sine(timing: Timing) -> bool:
+    """A fingertip shows a pulse's upstroke, unless the heart is too fast for the camera."""
+    ibi_ms = timing.series.ibi_ms
+    return timing.sharpness < _SINE and len(ibi_ms) > 0 and bool(np.median(ibi_ms) > _TOO_FAST_MS)
 
 
 def _pattern(channels: Channels, basis: Array) -> tuple[float, float]:

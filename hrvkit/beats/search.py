@@ -28,9 +28,10 @@ _SOUND_SNR, _CLEAR_SNR, _COUNTABLE_SNR = 12.0, 30.0, 100.0
 _BETTER_RATIO, _BETTER_ODDS = 1.1, 15.0
 # A shape twice as long can hold two beats, and gains from that alone.
 _SLOWER_SHARE, _SLOWER_RATIO = 0.7, 1.5
-_MORE_BEATS, _UNCLEAR_SHARE = 1.3, 0.45
-_SINE, _UPSTROKE, _RIVAL_ODDS = 1.3, 1.6, 60.0
-_SECOND_BEAT = 0.27
+_SINE, _UPSTROKE, _RIVAL_ODDS = 1.3, 1.6, 60.0  # two values of `Timing.sharpness`, and log odds
+_MORE_BEATS = 1.3  # clear free beats this many times the paced ones were hidden by the pace
+_SECOND_BEAT = 0.27  # regular pulses have a `Timing.second_rise` near zero
+_UNCLEAR_SHARE = 0.45  # of a span, left out to see whether the rest is irregular too
 _HIDES_BEATS_MS = 950.0  # an interval this long may be a beat and a premature one
 _FREE_ROUNDS, _FREE_LEAST_ODDS, _FREE_HOPELESS = 7, 90.0, 0.8
 # Free beats can also fit bursts of movement, so they must beat a paced chain by this ratio.
@@ -39,6 +40,7 @@ _IRREGULAR_RATIO = 1.8
 _STRAINED = 0.15
 _FIRM_ODDS = 200.0  # above these, timing the same beats again gains nothing
 _SAME_BEAT_SHARE, _SAME_CHAIN = 0.15, 0.9
+_END_BEATS = 4  # a chain reaches past both ends of its intervals
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,16 +79,11 @@ def best_account(channels: Channels) -> Account:
     if free.log_odds > max(_FREE_LEAST_ODDS, _BETTER_RATIO * best.timing.log_odds):
         best = or_from(free.beats_s, signal)
     loose = _intervals(free, channels)
-    ratio = 1 if _is_strained(best.timing) else _IRREGULAR_RATIO
-    unpaced = free.log_odds > max(_FREE_LEAST_ODDS, ratio * best.timing.log_odds)
-    hidden = free.beat_snr > _CLEAR_SNR and len(loose) > _MORE_BEATS * len(best.timing.series)
-    stands = free.beat_snr > _CLEAR_SNR or free.log_odds > _FREE_HOPELESS * best.timing.log_odds
-    suspect = unpaced or hidden or (stands and _is_out_of_step(best.timing))
-    clarity = np.interp(loose.t_s, channels.t_s, free.clarity)
-    if _is_coupled(best.timing) or (suspect and _is_irregular(loose, clarity)):
+    is_wild = _is_irregular(loose, np.interp(loose.t_s, channels.t_s, free.clarity))
+    if _is_coupled(best.timing) or (is_wild and _outweighs(free, best.timing)):
         log_odds = max(free.log_odds, best.timing.log_odds)
         timing = Timing(loose.rejecting(loose.kept, IRREGULAR), signal, log_odds, free.beat_snr)
-        counted = free.beat_snr > _COUNTABLE_SNR and _is_irregular(loose, clarity)
+        counted = free.beat_snr > _COUNTABLE_SNR and is_wild
         return replace(best, timing=timing, irregular=True, counted=counted)
     return best
 
@@ -98,6 +95,17 @@ def _wins(rival: Timing, held: Timing) -> bool:
     if held.sharpness < _SINE < _UPSTROKE < rival.sharpness and rival.log_odds > _RIVAL_ODDS:
         return True
     return rival.log_odds > _BETTER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
+
+
+def _outweighs(free: FreeChain, paced: Timing) -> bool:
+    """Whether the free beats are to be believed. In a faint signal they always look irregular."""
+    ratio = 1 if _is_strained(paced) else _IRREGULAR_RATIO
+    if free.log_odds > max(_FREE_LEAST_ODDS, ratio * paced.log_odds):
+        return True
+    is_clear = free.beat_snr > _CLEAR_SNR
+    if is_clear and len(free.beats_s) - 1 > _MORE_BEATS * len(paced.series):
+        return True
+    return (is_clear or free.log_odds > _FREE_HOPELESS * paced.log_odds) and _is_out_of_step(paced)
 
 
 def _is_settled(timing: Timing) -> bool:
@@ -123,7 +131,9 @@ def _agree(beats_s: Array, series: IBISeries) -> bool:
     apart_s = beats_s[:, None] - series.t_s
     delay_s = np.median(apart_s[np.arange(len(beats_s)), abs(apart_s).argmin(axis=1)])
     near = abs(apart_s - delay_s) < _SAME_BEAT_SHARE * np.median(series.ibi_ms) / 1000
-    return bool(near.any(axis=0).mean() > _SAME_CHAIN and abs(len(beats_s) - len(series) - 2) < 3)
+    return bool(
+        near.any(axis=0).mean() > _SAME_CHAIN and 0 <= len(beats_s) - len(series) <= _END_BEATS
+    )
 
 
 def _is_out_of_step(timing: Timing) -> bool:
@@ -155,9 +165,8 @@ def _intervals(free: FreeChain, channels: Channels) -> IBISeries:
     beats_s = free.beats_s.round(6)
     series = IBISeries.from_beats(beats_s)
     noise_ms = np.full(len(series), round(np.sqrt(2) * free.noise_ms, 3))
-    return replace(series, ibi_ms=series.ibi_ms.round(3), sd_ms=noise_ms)[
-        unbroken(beats_s, channels)
-    ]
+    series = replace(series, ibi_ms=series.ibi_ms.round(3), sd_ms=noise_ms)
+    return series[unbroken(beats_s, channels)]
 
 
 def _is_irregular(series: IBISeries, clarity: Array) -> bool:

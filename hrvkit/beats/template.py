@@ -14,7 +14,7 @@ from hrvkit.pulse.fusion import harmonics
 
 # A beat owns the samples from this share of an interval before its upstroke.
 LEAD = 0.25
-_OVERRUN = 0.05
+_OVERRUN = 0.05  # of a cycle, past its end, before an interval counts as a pause
 PERIOD_SMOOTHING_BEATS = 3.0
 NOISE_SMOOTHING_BEATS = 1.5
 SIZE_SMOOTHING_BEATS = 4.0
@@ -22,6 +22,7 @@ HARMONIC_DOUBT = 2.0
 MAX_SIZE, STRONG_QUANTILE = 1.3, 0.65
 SIZE_OWN = 0.8
 LEAST_RESPONSE = 0.8
+# A beat is small if it falls short by this many standard errors.
 SMALL_ERRORS, LEAST_SIZE = 3.0, 0.3
 
 

@@ -17,8 +17,10 @@ from hrvkit.pulse.fusion import Rhythm, harmonic_count
 from hrvkit.pulse.weights import WeightFitter
 
 PACE_S = 6.0
+# A dicrotic wave has begun by this time after the upstroke. A rise is the mean over these offsets.
 _DICROTIC_UNTIL_S, _RISE_S = 0.42, (-0.05, 0.0, 0.05)
 _BEFORE_S, _AFTER_S = 0.15, 0.2  # of signal around a beat
+# The least usual change between intervals, as a share of one, and its degrees of freedom.
 _BEND_SHARE, _BEND_TAILS = 0.045, 4.0
 
 
@@ -30,7 +32,7 @@ class Timing:
     signal: Array
     log_odds: float
     beat_snr: float
-    sharpness: float = 1.0
+    sharpness: float = 1.0  # see `BeatFit`
     second_rise: float = 0.0  # of the shape, too late for a dicrotic wave, as a share of the first
 
 

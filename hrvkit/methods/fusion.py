@@ -11,7 +11,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from hrvkit.beats.irregular import not_sinus
-from hrvkit.beats.presence import weigh_presence
+from hrvkit.beats.presence import LIGHT, Presence, is_bare_sine, weigh_presence
 from hrvkit.beats.reasons import WEAK
 from hrvkit.beats.search import best_account
 from hrvkit.beats.series import IBISeries
@@ -53,13 +53,13 @@ class _Span:
 
 def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
     """Measure a trace with fitted weights and a fitted pulse shape."""
-    if trace.is_fingertip:
+    if is_fingertip := trace.is_fingertip:
         trace = fingertip_signal(trace, settings.max_gap_s)
     spans = []
     for start_s, end_s in plan_spans(trace, settings.max_gap_s):
         channels = prepare_channels(trace.between(start_s, end_s).for_fitting(), settings.max_gap_s)
         if channels and channels.valid.sum() >= _MIN_SPAN_S * channels.rate_hz:
-            spans.append(_measure(channels))
+            spans.append(_measure(channels, is_fingertip))
         del channels  # or two spans would be in memory at once
     showing = _showing_pulse(spans)
     parts = [
@@ -92,10 +92,12 @@ def plan_spans(trace: ColorTrace, max_gap_s: float) -> list[tuple[float, float]]
     return spans
 
 
-def _measure(channels: Channels) -> _Span:
+def _measure(channels: Channels, is_fingertip: bool) -> _Span:
     found = best_account(channels)
     rhythm, timing = found.rhythm, found.timing
     presence = weigh_presence(channels, rhythm, timing)
+    if is_fingertip and not found.irregular and is_bare_sine(timing):
+        presence = Presence(0.0, LIGHT)
     flicker_hz = tuple(rhythm.flicker_hz.tolist())
     uncounted = found.irregular and not found.counted
     evidence = Evidence(

@@ -27,6 +27,7 @@ MIN_HRV_ODDS = 70.0
 MAX_WIDTH_MS, MAX_WIDTH_SHARE = 45.0, 1.35
 # An interval that reaches from nearly nothing to a normal value is only an upper bound.
 MAX_RATIO, _SMALL_MS = 15.0, 10.0
+# Of the median beat and of all together, and RMSSD as a share of the interval.
 _FAINT_SNR, _FAINT_TOTAL_SNR, _VARIED_SHARE = 5.6, 700.0, 0.04
 MIN_RIDGE_EVIDENCE = 0.6
 _DISAGREE_BPM = 5.0

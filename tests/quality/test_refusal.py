@@ -117,3 +117,10 @@ def test_a_nodding_mask_has_no_pulse():
 def test_a_lamps_bands_on_a_mask_are_no_pulse_though_the_wall_shows_none():
     trace = mask_with(np.exp(2j * np.pi * np.linspace(0, 0.7, 12)), lambda t_s: 1.6 * t_s)
     assert_refused(measure(trace), "light")
+
+
+def test_a_throbbing_red_light_is_no_fingertip_pulse():
+    t_s = np.arange(1200) / 30
+    glow = (1 + 0.02 * np.sin(2 * np.pi * 1.3 * t_s))[:, None, None] * [200, 30, 10]
+    noise = np.random.default_rng(0).normal(0, 0.05, glow.shape)
+    assert_refused(measure(ColorTrace(t_s, ("",), glow + noise)), "light")
