@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import threadpool_limits
 
+from hrvkit.beats.irregular import not_sinus, restoring
 from hrvkit.errors import InputError
 from hrvkit.extras import require
 from hrvkit.formats.text import STANDARD_INPUT, PathLike, local_path
@@ -122,7 +123,10 @@ def build_result(
 ) -> Result:
     """Add the segments, and the record of input and settings."""
     series, status, reason = found.measurement.ibi, found.quality["status"], found.quality["reason"]
-    segments = measure_segments(series, request.segments, request.every_s, request.settings)
+    counted = series
+    if found.quality["irregular"] and status == "hr_only":  # every beat, as in the mean rate
+        counted = restoring(series, not_sinus(series))
+    segments = measure_segments(counted, request.segments, request.every_s, request.settings)
     empty = [
         f"Segment {s.name} holds no kept interval."
         for s in segments

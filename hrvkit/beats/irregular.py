@@ -4,6 +4,8 @@ Breathing moves the intervals in waves, so the last few foretell the next. In fi
 not, however many are known.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from hrvkit.arrays import Array
@@ -62,3 +64,8 @@ def _unforeseen(centred_ms: Array) -> Array:
 def not_sinus(series: IBISeries) -> Array:
     """Which intervals were left out because the heart itself was out of step."""
     return np.isin(series.reason, NOT_SINUS)
+
+
+def restoring(series: IBISeries, mask: Array) -> IBISeries:
+    """A copy in which the masked intervals count, whatever their verdict."""
+    return replace(series, reason=np.where(mask, "", series.reason))

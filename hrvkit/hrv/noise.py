@@ -2,11 +2,11 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
 from hrvkit.arrays import Array, moving_median, runs
+from hrvkit.beats.irregular import restoring
 from hrvkit.beats.reasons import DOUBTFUL, FAR_FROM_MEDIAN, WEAK
 from hrvkit.beats.rhythm_model import DRAWS, MIN_INTERVALS, infer
 from hrvkit.beats.series import IBISeries
@@ -28,7 +28,7 @@ def has_timing_noise(series: IBISeries) -> bool:
 def plausible_series(series: IBISeries) -> Iterator[NormalIntervals]:
     """`DRAWS` series that the heart may have had. In some, the doubtful intervals were true."""
     normal, doubtful = NormalIntervals.of(series), _doubtful(series)
-    whole = NormalIntervals.of(replace(series, reason=np.where(doubtful, "", series.reason)))
+    whole = NormalIntervals.of(restoring(series, doubtful))
     known = series.kept[series.kept | doubtful]
     level_ms = np.interp(series.t_s[doubtful], normal.t_s, moving_median(normal.nn_ms, 5))
     # Only what stands above the noise counts, and no more of it than a sinus rhythm can do.

@@ -37,4 +37,8 @@ def polarity(values: Array, rate_hz: float) -> Array:
     slope -= moving_mean(slope, 2 * rate_hz)
     # Against the local size, or one burst of movement would decide.
     slope /= np.sqrt(moving_mean(slope**2, 2 * rate_hz).clip(0)) + 1e-300
-    return np.where((slope.clip(-4, 4) ** 3).sum(axis=0) < 0, -1, 1)
+    slope = slope.clip(-4, 4)
+    skew = (slope**3).sum(axis=0)
+    # A noisy column's own shape is a toss-up, so all follow the one whose shape is clearest.
+    clearest = abs(skew).argmax()
+    return np.where(skew[clearest] * (slope[:, clearest] @ slope) < 0, -1, 1)

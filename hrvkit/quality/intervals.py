@@ -1,11 +1,9 @@
 """Judge a series that came as intervals."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from hrvkit.arrays import Array
-from hrvkit.beats.irregular import not_sinus
+from hrvkit.beats.irregular import not_sinus, restoring
 from hrvkit.beats.reasons import DOUBTFUL, LABELLED, MARKED_BY_SENSOR, NO_PULSE, OUT_OF_RANGE, WEAK
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.windows import judge, window_starts_s
@@ -38,8 +36,7 @@ def assess_intervals(series: IBISeries, settings: Settings, *, plain: bool = Fal
         return conclude(found, metrics, refusal, None, {}, [])
 
     # The rhythm is a fact about the heart, whichever cleaning was chosen.
-    judged = replace(series, reason=np.where(_is_doubted(series), series.reason, ""))
-    judged = judged.clean("auto", settings=settings)
+    judged = restoring(series, ~_is_doubted(series)).clean("auto", settings=settings)
     odd = not_sinus(judged) | np.isin(series.reason, _LABELLED_ECTOPIC)
     warnings = rhythm.stretch_warnings(series)
     if rhythm.is_irregular(judged, odd):

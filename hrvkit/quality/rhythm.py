@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from hrvkit.arrays import Array
-from hrvkit.beats.irregular import MAX_NOT_SINUS, not_sinus
+from hrvkit.beats.irregular import MAX_NOT_SINUS, not_sinus, restoring
 from hrvkit.beats.reasons import IRREGULAR
 from hrvkit.beats.series import IBISeries
 from hrvkit.beats.windows import judge
@@ -39,7 +39,7 @@ def counting_every_beat(
     found: Measurement, metrics: dict[str, Estimate], beats: Array, settings: Settings
 ) -> tuple[Measurement, dict[str, Estimate]]:
     """The readings and the mean rate of all `beats`, since the normal ones alone would mislead."""
-    every = replace(found.ibi, reason=np.where(beats, "", found.ibi.reason))
+    every = restoring(found.ibi, beats)
     rates = statistics(NormalIntervals.of(every))
     starts_s = np.array([reading.start_s for reading in found.readings])
     readings = judge(every, starts_s, replace(settings, max_deviation_pct=1000))[1]

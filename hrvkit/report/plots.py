@@ -6,6 +6,7 @@ Those that need only intervals take a `Result` or an `IBISeries`.
 import numpy as np
 from matplotlib.axes import Axes
 
+from hrvkit.beats.irregular import not_sinus
 from hrvkit.beats.series import IBISeries
 from hrvkit.hrv.frequency_domain import band, bands_hz
 from hrvkit.hrv.geometric import BIN_MS
@@ -66,7 +67,7 @@ def tachogram(source: Result | IBISeries, ax: Axes | None = None) -> Axes:
     """Every interval over time, with rejected ones and gaps marked."""
     ax, series = new_axes(ax), _series(source)
     if not series.kept.any():
-        return nothing(ax, "No kept intervals")
+        return _irregular_tachogram(source, ax)
     unit_s, kept, few = time_axis(ax, source), series.kept, len(series) <= _FEW
     normal = NormalIntervals.of(series)
     t, nn_ms = broken(normal.t_s / unit_s, normal.nn_ms, ~normal.follows[1:])
@@ -97,6 +98,17 @@ def tachogram(source: Result | IBISeries, ax: Axes | None = None) -> Axes:
         ax.broken_barh(
             spans.tolist(), (0, 1), color=GREY, alpha=0.3, lw=0, transform=transform, label="gap"
         )
+    ax.set_ylabel("Interval (ms)")
+    return legend(ax)
+
+
+def _irregular_tachogram(source: Result | IBISeries, ax: Axes) -> Axes:
+    """With nothing kept, the beats of an irregular rhythm are still worth seeing."""
+    beats = _series(source)[not_sinus(_series(source))]
+    if not len(beats):
+        return nothing(ax, "No kept intervals")
+    t = beats.t_s / time_axis(ax, source)
+    ax.plot(t, beats.ibi_ms, "x", color=RED, ms=4, mew=0.8, label="irregular")
     ax.set_ylabel("Interval (ms)")
     return legend(ax)
 

@@ -88,6 +88,12 @@ def test_an_irregular_rhythm_gets_its_mean_rate_and_no_hrv(tmp_path, rhythm, cle
     assert "not a diagnosis" in result.quality["reason"]
 
 
+def test_a_segment_of_bigeminy_counts_every_beat_and_the_tachogram_shows_them(tmp_path):
+    result = process(tmp_path, np.tile([550, 1150], 80), segments={"rest": (10, 70)})
+    assert result.segments[0].metrics["mean_hr_bpm"].value == pytest.approx(70.6, abs=0.6)
+    assert len(hrvkit.plots.tachogram(result.ibi[2:]).lines[0].get_xdata()) == 158
+
+
 def test_no_cleaning_gives_the_plain_numbers_with_a_warning(tmp_path):
     ibi_ms = drawn_ms(rhythm="bigeminy")
     result = process(tmp_path, ibi_ms, clean="none")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+import hrvkit
 from hrvkit import Settings
 from tests.support import interval_error_ms, make_trace, measure, rate
 
@@ -77,3 +78,11 @@ def test_a_pulse_is_found_under_a_stronger_sway_of_like_colour():
     sides = np.array([1.0, 0.6, -0.3, 0.9])[:, None] * [0.4, 0.9, 0.5]
     trace.rgb[:] += (sway[:, None, None] * sides).astype(np.float32)
     assert rate(measure(trace)) == pytest.approx(truth.hrv()["mean_hr_bpm"].value, abs=1)
+
+
+@pytest.mark.parametrize("case", ["welltory-01", "welltory-07", "welltory-17"])
+def test_real_fingertips_agree_with_a_strap(data, case):
+    result = hrvkit.process_trace(data / "finger" / case / "trace.csv")
+    strap = hrvkit.read_ibi(data / "finger" / case / "reference_ibi.csv").hrv()
+    assert holds(result.metrics["rmssd_ms"], strap["rmssd_ms"])
+    assert not result.quality["premature_beats"]
