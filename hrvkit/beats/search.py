@@ -56,8 +56,8 @@ class Account:
     counted: bool = True
 
 
-def best_account(channels: Channels) -> Account:
-    """Find and time the beats of one span."""
+def best_account(channels: Channels, *, hurried: bool = False) -> Account:
+    """Find and time the beats of one span. `hurried` leaves out the textbook start."""
     fitter, plain = WeightFitter(channels), Whitener(channels)
     rhythm = find_rhythm(channels, fitter)
     best = Account(rhythm, time_beats(channels, rhythm, fitter))
@@ -70,7 +70,7 @@ def best_account(channels: Channels) -> Account:
         timing = time_beats(channels, other, fitter, refits=3)
         return Account(other, timing) if _wins(timing, best.timing) else best
 
-    if best.timing.beat_snr < _SOUND_SNR:
+    if best.timing.beat_snr < _SOUND_SNR and not hurried:
         blind = fitter.blind()
         best = or_from(textbook_beats_s(blind, plain), blind)
     if _is_settled(best.timing):

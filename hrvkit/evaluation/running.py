@@ -8,20 +8,17 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from hrvkit.beats.series import IBISeries
 from hrvkit.evaluation.scoring import Row, clock_lag_s, score
 from hrvkit.formats.atomic import replacing_file
 from hrvkit.formats.fingerprint import fingerprint
 from hrvkit.formats.kind import input_kind
 from hrvkit.formats.trace_csv import read_trace, write_trace
-from hrvkit.methods.fusion import fusion
 from hrvkit.methods.registry import METHODS, NETWORKS, Recipe
 from hrvkit.pipeline import Request, describe, measure_trace, read_video
+from hrvkit.quality.assess import witness_of
 from hrvkit.result import Result
 from hrvkit.version import VERSION
-from hrvkit.video.clock import on_sensor_clock
 from hrvkit.video.trace import ColorTrace
 
 
@@ -75,9 +72,7 @@ def run_methods(
     traced: Traced, recipes: Sequence[Recipe], request: Request, reference: IBISeries | None
 ) -> tuple[list[Result], list[Row]]:
     """Each recipe's result and score. All share one clock lag, so none can pick a kind one."""
-    with threadpool_limits(1):
-        even = on_sensor_clock(traced.trace)[0]
-        witness = fusion(even, request.settings) if len(even.t_s) else None
+    witness = witness_of(traced.trace, request.settings) if len(traced.trace.t_s) else None
     lag_s = clock_lag_s(witness.ibi, reference) if witness and reference is not None else 0.0
     results = [
         measure_trace(traced.trace, recipe, request, traced.facts, {}, traced.warnings, witness)

@@ -13,10 +13,12 @@ from hrvkit.arrays import Array
 from hrvkit.beats.windows import judge
 from hrvkit.errors import InputError
 from hrvkit.hrv.estimate import Estimate
+from hrvkit.methods.measurement import Measurement
 from hrvkit.methods.registry import FUSION, METHODS
 from hrvkit.pipeline import Request, measure_trace
 from hrvkit.pulse.waveform import Pulse
 from hrvkit.quality.advice import obstacles
+from hrvkit.quality.assess import witness_of
 from hrvkit.result import Result
 from hrvkit.settings import Settings
 from hrvkit.video.extract import TraceBuilder
@@ -137,7 +139,9 @@ class LiveSession:
             c: np.concatenate([getattr(p, c) for p in self._recent]) for c in columns
         }
         trace = replace(last, **joined)
-        result, window = self._measure(trace, []), trace.between(start_s, math.inf)
+        # Frames wait while a reading is made, so it must not take long.
+        result = self._measure(trace, [], witness_of(trace, settings, hurried=True))
+        window = trace.between(start_s, math.inf)
         hr_bpm = judge(result.ibi, np.array([start_s]), settings)[1][0].hr_bpm
         in_view = window.between(end_s - _IN_VIEW_S, math.inf).seen.any()
         advice = obstacles(window, {}) if in_view else [_NO_FACE]
@@ -154,14 +158,18 @@ class LiveSession:
             pulse=(result.pulse or Pulse.joined([])).between(start_s, math.inf),
         )
 
-    def _measure(self, trace: ColorTrace, warnings: list[str]) -> Result:
+    def _measure(
+        self, trace: ColorTrace, warnings: list[str], witness: Measurement | None = None
+    ) -> Result:
         facts = {
             "kind": "video",
             "name": "live",
             "path": None,
             "faces": self._builder.follower.most_faces,
         }
-        return measure_trace(trace, METHODS[FUSION], self._request, facts, self._options, warnings)
+        return measure_trace(
+            trace, METHODS[FUSION], self._request, facts, self._options, warnings, witness
+        )
 
 
 def _row_type(trace: ColorTrace) -> np.dtype:

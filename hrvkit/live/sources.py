@@ -16,7 +16,7 @@ from hrvkit.video.extract import open_frames
 from hrvkit.video.frame import Frame, from_rgb
 
 _WARM_UP_FRAMES = 5
-_BACKLOG_PIXELS = 60 * 640 * 480
+_BACKLOG_PIXELS = 150 * 640 * 480  # enough to outlast the reading of a faint pulse
 _SILENCE_S = 10.0
 
 

@@ -51,15 +51,15 @@ class _Span:
         return self.evidence.log_odds > _FIRM_ODDS or 2 * counted.sum() > len(counted)
 
 
-def fusion(trace: ColorTrace, settings: Settings) -> Measurement:
-    """Measure a trace with fitted weights and a fitted pulse shape."""
+def fusion(trace: ColorTrace, settings: Settings, *, hurried: bool = False) -> Measurement:
+    """Measure a trace with fitted weights and a fitted pulse shape. See `best_account`."""
     if is_fingertip := trace.is_fingertip:
         trace = fingertip_signal(trace, settings.max_gap_s)
     spans = []
     for start_s, end_s in plan_spans(trace, settings.max_gap_s):
         channels = prepare_channels(trace.between(start_s, end_s).for_fitting(), settings.max_gap_s)
         if channels and channels.valid.sum() >= _MIN_SPAN_S * channels.rate_hz:
-            spans.append(_measure(channels, is_fingertip))
+            spans.append(_measure(channels, is_fingertip, hurried))
         del channels  # or two spans would be in memory at once
     showing = _showing_pulse(spans)
     parts = [
@@ -92,8 +92,8 @@ def plan_spans(trace: ColorTrace, max_gap_s: float) -> list[tuple[float, float]]
     return spans
 
 
-def _measure(channels: Channels, is_fingertip: bool) -> _Span:
-    found = best_account(channels)
+def _measure(channels: Channels, is_fingertip: bool, hurried: bool) -> _Span:
+    found = best_account(channels, hurried=hurried)
     rhythm, timing = found.rhythm, found.timing
     presence = weigh_presence(channels, rhythm, timing)
     if is_fingertip and not found.irregular and is_bare_sine(timing):

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from hrvkit.beats.reasons import NO_PULSE, PREMATURE
 from hrvkit.beats.series import IBISeries
@@ -77,6 +78,12 @@ def assess(
         warnings += judged.warnings
         warnings += rules.rhythm_warnings(found.ibi, metrics, trace.seen.sum() / trace.fps)
     return conclude(found, metrics, no_rate, no_hrv, figures, warnings)
+
+
+def witness_of(trace: ColorTrace, settings: Settings, *, hurried: bool = False) -> Measurement:
+    """What `fusion` finds, for a caller that shares it between methods or cannot wait for all."""
+    with threadpool_limits(1):
+        return fusion(on_sensor_clock(trace)[0], settings, hurried=hurried)
 
 
 def withhold(

@@ -11,7 +11,7 @@ UNIT_TEXT = {
 }
 NOT_ECG = (
     "These values describe the pulse, whose travel time from the heart also varies. They can read "
-    "above an ECG's, most of all where HRV is low, and the intervals do not allow for that."
+    "above an ECG's, most of all where HRV is low, and the error bars do not allow for that."
 )
 _DECIMALS = {"ms²": 0, "Hz": 3, "": 2}
 

@@ -62,3 +62,11 @@ def test_plots_draw_on_the_given_axes(result, name):
         ax = Figure().subplots()
         assert getattr(hrvkit.plots, name)(source, ax) is ax
         assert ax.has_data() == has_data or name == "quality"
+
+
+def test_a_pulse_report_says_beside_its_values_that_it_is_no_ecg(tmp_path):
+    hrvkit.write_report(measure(make_trace()[0]), tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert (
+        page.index("RMSSD") < page.index("most of all where HRV is low") < page.index("Tachogram")
+    )
