@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hrvkit.arrays import Array
+from hrvkit.arrays import Array, moving_mean
 from hrvkit.pulse.contact import contact_trace
 from hrvkit.pulse.sampling import fresh_frames, region_rgb
 from hrvkit.video.trace import FINGER_REGION, KEYFRAME_AGE, ColorTrace, glows_red
@@ -19,13 +19,8 @@ def fingertip_signal(trace: ColorTrace, max_gap_s: float) -> ColorTrace:
     """The colours that carry a pulse, with a gap wherever the finger was off or moved."""
     rgb = region_rgb(trace, None)
     covered = trace.seen & (glows_red(rgb) | (trace.regions == (FINGER_REGION,)))
-    reach = np.ones(2 * round(_SETTLING_S * trace.fps) + 1)
-    lifted = (
-        np.convolve(~covered | _jolted(rgb, covered, trace.fps), reach)[len(reach) // 2 :][
-            : len(covered)
-        ]
-        > 0
-    )
+    disturbed = ~covered | _jolted(rgb, covered, trace.fps)
+    lifted = moving_mean(1.0 * disturbed, 2 * round(_SETTLING_S * trace.fps) + 1) > 0
     used = fresh_frames(trace, max_gap_s) & ~lifted
     # A colour pinned at black or white says nothing, and the weights find which others do.
     moves = (rgb[used] != rgb[used][:1]).any(axis=0)
