@@ -19,7 +19,7 @@ _ARGUMENTS = {
     "max-ibi": "max_ibi_ms",
     **{name: name for name in ("fps", "face", "roi", "weights", "column", "unit", "clean")},
     **{name: name for name in ("method", "region", "filter", "rate", "rectify", "events")},
-    "unchecked": "unchecked",
+    **{name: name for name in ("unchecked", "timestamps")},
 }
 _FLAG = rf"(?<![\w./-])--({'|'.join(_ARGUMENTS)})(?![\w-]|\.\w)"
 _WORDS = r"(?:beats-)?m?s|ticks|ns|us|none|fusion|deepphys|tscan|box"

@@ -53,7 +53,7 @@ def _recipes(chosen: dict[str, Any], has_pictures: bool) -> list[Recipe]:
 @click.command()
 @click.argument("video", type=PATH)
 @click.option("--reference", type=PATH, metavar="FILE", help="A contact pulse or true beats.")
-@options.bundle(_shared, options.span, options.face)
+@options.bundle(_shared, options.span, options.timestamps, options.face)
 def compare(
     video: Path,
     reference: Path | None,

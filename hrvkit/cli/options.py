@@ -102,6 +102,9 @@ span = bundle(
     click.option("--end", "end_s", type=float, metavar="S", help="Stop at this second."),
 )
 fps = click.option("--fps", type=float, help="Frame rate, where the input has no times.")
+timestamps = click.option(
+    "--timestamps", type=PATH, metavar="FILE", help="A log with the time of each frame."
+)
 face = bundle(
     click.option("--face", type=int, metavar="N", help="Follow the Nth largest face."),
     click.option(
@@ -157,7 +160,7 @@ intervals = bundle(
     click.option("--max-ibi", "max_ibi_ms", type=float, metavar="MS", help="Longest to keep."),
 )
 of_any_input = bundle(
-    *(span, hrv, settings, method, stages, unchecked, weights, fps, face),
+    *(span, hrv, settings, method, stages, unchecked, weights, fps, timestamps, face),
     *(column, sampling, intervals, by),
 )
 quiet = click.option("--quiet", "-q", is_flag=True, help="Print errors only.")

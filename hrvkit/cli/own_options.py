@@ -19,7 +19,7 @@ from hrvkit.pipeline.request import Request
 from hrvkit.study.batch.manifest import Entry, beside
 
 _FREE = "options"  # the column that holds flags as they are typed
-_FILES = ("events", "weights")
+_FILES = ("events", "weights", "timestamps")
 _DECIMAL_COMMA = re.compile(r"\d+,(\d\d?|\d{4,})")  # 1,200 is either, and is refused
 _EMPTY = ("", "n/a", "na")
 _ROW = click.command(add_help_option=False)(options.of_any_input(lambda **_: None))

@@ -30,12 +30,13 @@ _common = options.bundle(options.output, options.span, options.hrv, options.sett
 _show_face = click.option(
     "--show-face", is_flag=True, help="Keep a picture with the regions drawn."
 )
+_picture = options.bundle(options.timestamps, options.face, options.weights, _show_face)
 _table = options.bundle(options.column, options.sampling, options.by)
 _camera = options.bundle(options.method, options.stages, options.unchecked, options.fps)
 
 
 @process.command()
-@options.bundle(_source, _common, _camera, options.face, options.weights, _show_face)
+@options.bundle(_source, _common, _camera, _picture)
 def video(**chosen: Any) -> int:
     """A face video, or a folder of its frames."""
     return _run("video", **chosen)
@@ -70,8 +71,7 @@ def ibi(**chosen: Any) -> int:
 
 
 @process.command(hidden=True)
-@options.bundle(_source, _common, _camera, options.face, options.weights, _show_face)
-@options.bundle(_table, options.intervals)
+@options.bundle(_source, _common, _camera, _picture, _table, options.intervals)
 def auto(**chosen: Any) -> int:
     """Any input; its kind is worked out from the content."""
     from hrvkit.formats.readers import input_kind

@@ -19,8 +19,9 @@ from hrvkit.paths import local_path
 def read_reference(path: Path, video: Path) -> Pulse | IBISeries | None:
     """Whichever of the two the file holds; None for an ECG."""
     name = local_path(path).name.lower()
-    if name.endswith("ground_truth.txt"):
-        return _ubfc_rows(path)
+    if is_ubfc_log(path):
+        pulse, t_s = ubfc_rows(path)
+        return _rising(t_s, pulse)
     if name.endswith(".xmp"):
         time_ms, pulse = parse_table(read_text(path), path.name).numbers([0, 3]).T
         return _rising((time_ms - time_ms[0]) / 1000, pulse)
@@ -37,13 +38,16 @@ def read_reference(path: Path, video: Path) -> Pulse | IBISeries | None:
     return found.series if found.labelled else found.series.clean()
 
 
-def _ubfc_rows(path: Path) -> Pulse:
-    """Pulse, rate and time. The sensor's clock is uneven, so its own time row must be used."""
+def is_ubfc_log(path: Path) -> bool:
+    """Whether it has the name under which UBFC-rPPG logs a pulse and a time for each frame."""
+    return path.name.lower().endswith("ground_truth.txt")
+
+
+def ubfc_rows(path: Path) -> tuple[Array, Array]:
+    """The pulse, and its uneven times from zero."""
     try:
-        pulse, _, t_s = (
-            np.array(row.split(), float) for row in read_text(path).strip().splitlines()
-        )
-        return _rising(t_s - t_s[0], pulse)
+        pulse, _, t_s = np.array([r.split() for r in read_text(path).strip().splitlines()], float)
+        return pulse, t_s - t_s[0]
     except (ValueError, IndexError) as error:
         raise InputError(f"{path} is not three equal rows of numbers; copy it again") from error
 

@@ -11,10 +11,20 @@ from hrvkit.errors import InputError
 from hrvkit.formats.table import Table, parse_table
 from hrvkit.formats.text import Held, read_text
 from hrvkit.formats.trace_times import frame_times
-from hrvkit.model.trace import DECIMALS, FIRST_CELL, KEYFRAME_AGE, UNNAMED_REGION, ColorTrace
+from hrvkit.model.trace import (
+    CHEST_RISE,
+    DECIMALS,
+    FIRST_CELL,
+    KEYFRAME_AGE,
+    ROOM_RISE,
+    UNNAMED_REGION,
+    ColorTrace,
+)
 
 _COLOUR = re.compile(r"(?:(.+)_)?(r|g|b|red|green|blue)")
-_OTHER = re.compile(r"(head|pose|surround|network)_.+|(yaw|pitch|roll)(_.+)?|" + KEYFRAME_AGE)
+_OTHER = re.compile(
+    rf"(head|pose|surround|network)_.+|(yaw|pitch|roll)(_.+)?|{KEYFRAME_AGE}|{CHEST_RISE}|{ROOM_RISE}"
+)
 _FPS_RANGE = (2.0, 500.0)
 # A table that starts later than this runs on a device's clock, not the recording's.
 _OWN_CLOCK_S = 600

@@ -18,6 +18,8 @@ FIRST_CELL = "cell00"  # of the grid, which only a trace made by hrvkit has
 KEYFRAME_AGE = "frames_since_keyframe"
 HEAD_PLACE, HEAD_SIZE = ("head_x_px", "head_y_px"), "head_size_px"
 NETWORK_PREFIX = "network_"
+MOTION_PREFIX = "motion_"
+CHEST_RISE, ROOM_RISE = "motion_chest_px", "motion_room_px"
 # Beside the grid of patches these add nothing new; they are there for the classical methods.
 SUMMARY_REGIONS = ("cheeks", "face", "box")
 DECIMALS, TIME_DECIMALS = 4, 6
@@ -42,7 +44,8 @@ class ColorTrace(Sampled):
 
     `rgb` is (frames, regions, 3). The rest are columns of trace.csv by name, with a value for each
     frame: `head` is its position and turn, `surroundings` the brightness around it, and `networks`
-    what each neural method made of the picture. `keyframe_age` counts frames since a keyframe.
+    what each neural method made of the picture. `motion` is how far chest and room have risen, in
+    the frames where that was measured. `keyframe_age` counts frames since a keyframe.
     """
 
     t_s: Array
@@ -53,6 +56,7 @@ class ColorTrace(Sampled):
     surroundings: Mapping[str, Array] = field(default_factory=dict)
     keyframe_age: Array | None = None
     networks: Mapping[str, Array] = field(default_factory=dict)
+    motion: Mapping[str, Array] = field(default_factory=dict)
 
     @classmethod
     def with_columns(
@@ -60,18 +64,26 @@ class ColorTrace(Sampled):
     ) -> "ColorTrace":
         """A trace whose other columns, (frames, names), are sorted by what their names say."""
         rest = dict(zip(names, table.T, strict=True))
-        around = {name: rest.pop(name) for name in list(rest) if name.startswith(SURROUND_PREFIX)}
-        networks = {name: rest.pop(name) for name in list(rest) if name.startswith(NETWORK_PREFIX)}
-        age = rest.pop(KEYFRAME_AGE, None)
+
+        def take(prefix: str) -> dict[str, Array]:
+            return {name: rest.pop(name) for name in list(rest) if name.startswith(prefix)}
+
         return cls(
-            t_s, regions, rgb, head=rest, surroundings=around, keyframe_age=age, networks=networks
+            t_s,
+            regions,
+            rgb,
+            surroundings=take(SURROUND_PREFIX),
+            keyframe_age=rest.pop(KEYFRAME_AGE, None),
+            networks=take(NETWORK_PREFIX),
+            motion=take(MOTION_PREFIX),
+            head=rest,
         )
 
     @property
     def columns(self) -> dict[str, Array]:
         """Every column that is no colour, in the order of trace.csv."""
         age = {} if self.keyframe_age is None else {KEYFRAME_AGE: self.keyframe_age}
-        return {**self.head, **self.surroundings, **age, **self.networks}
+        return {**self.head, **self.surroundings, **self.motion, **age, **self.networks}
 
     def table(self, columns: Mapping[str, Array]) -> Array:
         """(frames, columns)."""
@@ -155,6 +167,7 @@ class ColorTrace(Sampled):
             surroundings=cut(self.surroundings),
             keyframe_age=None if self.keyframe_age is None else self.keyframe_age[rows],
             networks=cut(self.networks),
+            motion=cut(self.motion),
         )
 
 

@@ -1,8 +1,10 @@
 """What a caller asks for, checked before any work is done."""
 
 import math
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from pathlib import Path
 
 from hrvkit.errors import InputError
 from hrvkit.formats.event_sources import EventList
@@ -55,6 +57,7 @@ class VideoOptions:
     """How to look at a video. See `process_video`."""
 
     fps: float | None = None
+    timestamps: PathLike | None = None
     face: int = 1
     roi: tuple[int, int, int, int] | None = None
     weights: PathLike | None = None
@@ -63,13 +66,18 @@ class VideoOptions:
     def __post_init__(self) -> None:
         object.__setattr__(self, "fps", check_fps(self.fps))
         object.__setattr__(self, "face", optional_number("face", self.face))
+        if self.timestamps is not None and not isinstance(self.timestamps, str | os.PathLike):
+            raise InputError("--timestamps is no file name; save the times, and give that file")
+        if self.fps and self.timestamps:
+            raise InputError("--fps and --timestamps both time the frames; give one of them")
         if self.roi is not None:
             object.__setattr__(self, "roi", tuple(map(plain, self.roi)))
 
     def record(self) -> dict[str, object]:
         """Its part of `Result.settings`."""
         roi, weights = self.roi and list(self.roi), self.weights and str(self.weights)
-        return {"fps": self.fps, "face": self.face, "roi": roi, "weights": weights}
+        timing = {"fps": self.fps, "timestamps": self.timestamps and Path(self.timestamps).name}
+        return {**timing, "face": self.face, "roi": roi, "weights": weights}
 
 
 def check_fps(fps: float | None) -> float | None:

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from hrvkit.errors import InputError
 from hrvkit.extras import require
 from hrvkit.formats.event_sources import events_of
+from hrvkit.formats.frame_log import read_frame_log
 from hrvkit.methods.registry import NETWORKS, Recipe
 from hrvkit.model.progress import Progress
 from hrvkit.paths import PathLike, local_path
@@ -32,8 +33,10 @@ def read_video(
     from hrvkit.video.extract import extract_trace  # only video needs the image libraries
 
     file = local_path(path, folder_ok=True)
+    log = read_frame_log(options.timestamps) if options.timestamps else None
+    started = log.started if log else None
     if request.events:  # now, and not once the whole video is decoded
-        check_clock(request.events.events or events_of((), file.name), None)
+        check_clock(request.events.events or events_of((), file.name), started)
     taps = network_taps(recipes, options.weights)
     if taps and options.roi:
         raise InputError("a neural method needs a whole face; leave out --roi or the method")
@@ -44,13 +47,16 @@ def read_video(
             request.settings,
             request.span_s,
             fps=options.fps,
+            logged_s=log.t_s if log else None,
             face=options.face,
             roi=options.roi,
             show_face=options.show_face,
             taps=taps,
             progress=progress,
         )
-    source = replace(describe(file, "video"), video=found.facts)
+    source = replace(
+        describe(file, "video"), video=found.facts, started=started.isoformat() if started else None
+    )
     return Footage(found.trace, source, request, (*found.warnings, *box_warnings), found.face_png)
 
 

@@ -34,6 +34,7 @@ def process_video(
     step_s: float | None = None,
     events: "Events | None" = None,
     fps: float | None = None,
+    timestamps: PathLike | None = None,
     face: int = 1,
     roi: tuple[int, int, int, int] | None = None,
     weights: PathLike | None = None,
@@ -59,6 +60,7 @@ def process_video(
         events: Conditions, each to get its own metrics: a file of events or markers, a DataFrame,
             rows of (label, start, end), or `markers` for those in the input itself.
         fps: The frame rate, for frames that carry no times.
+        timestamps: A table with the time of each frame, in place of the times in the video.
         face: Which face to follow; 1 is the largest.
         roi: X, Y, width and height in pixels of a fixed patch of skin, in place of a face.
         weights: A checkpoint for deepphys or tscan, in place of the shipped one.
@@ -75,7 +77,9 @@ def process_video(
     recipe = find_recipe(
         method, region=region, filter=filter, rate=rate, rectify=rectify, unchecked=unchecked
     )
-    options = VideoOptions(fps=fps, face=face, roi=roi, weights=weights, show_face=show_face)
+    options = VideoOptions(
+        fps=fps, timestamps=timestamps, face=face, roi=roi, weights=weights, show_face=show_face
+    )
     return read_video(path, request, [recipe], options, progress).measure(recipe, options.record())
 
 

@@ -82,8 +82,8 @@ def slow_motion_warnings(video: VideoFacts, hr_bpm: float | None) -> list[str]:
     if not video.may_be_slow_motion or (hr_bpm or 0) > _SLOWED_BPM:
         return []
     return [
-        "The video is tagged for slow motion, but not with the rate at which it was taken. If it "
-        "plays slowed, the heart rate reads low: use the camera's original, or give that --fps."
+        "The video's tags leave open whether it is slow motion. If it plays slowed, the heart rate "
+        "reads low: use the camera's original, or give the rate at which it was taken as --fps."
     ]
 
 

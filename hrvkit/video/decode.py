@@ -10,10 +10,12 @@ from typing import Any
 import av
 import av.container
 
+from hrvkit.arrays import Array
 from hrvkit.errors import InputError
 from hrvkit.model.source import VideoFacts
 from hrvkit.video import tags
 from hrvkit.video.frame import Frame, check_size, from_av
+from hrvkit.video.logged_times import check_frame_count
 
 MAX_DURATION_S = 4 * 3600
 # Only containers that hold their own pictures: a playlist could name other files or hosts.
@@ -42,18 +44,33 @@ def check_duration(duration_s: float) -> None:
 class VideoFile:
     """A video's frames from `start_s` to `end_s`, counted from its first frame.
 
-    `facts` and `warnings` are complete once `frames` is exhausted.
+    `logged_s` replaces the frames' own times. `facts` and `warnings` are complete once `frames` is
+    exhausted.
     """
 
-    def __init__(self, path: Path, *, fps: float | None, start_s: float, end_s: float) -> None:
+    def __init__(
+        self,
+        path: Path,
+        *,
+        fps: float | None,
+        start_s: float,
+        end_s: float,
+        logged_s: Array | None = None,
+    ) -> None:
         self.warnings: list[str] = []
         self._path, self._start_s, self._end_s = path, start_s, end_s
-        self._damaged = 0
+        self._damaged, self._logged_s = 0, logged_s
+        self._pace: Fraction | None
+        self._fps: float | None
+        self._header_s: float | None
         with self._open() as container:
             stream = self._stream(container)
             check_size(stream.codec_context.width, stream.codec_context.height)
             self.pixels = stream.codec_context.width * stream.codec_context.height
             self.facts = VideoFacts(codec=stream.codec_context.name)
+            if logged_s is not None:
+                self._match_log(container, stream, logged_s)
+                return
             self._pace = self._true_pace(container, stream, fps)
             header_s = _header_duration_s(container, stream)
             self._header_s = header_s and header_s * float(self._pace or 1)
@@ -119,6 +136,17 @@ class VideoFile:
         if stream.codec_context is None:
             raise InputError(f"{self._path.name} uses an unknown codec; export it as H.264")
         return stream
+
+    def _match_log(
+        self, container: av.container.InputContainer, stream: av.VideoStream, logged_s: Array
+    ) -> None:
+        """Count the packets, which read quickly, so that a wrong log fails before any work."""
+        packets = self._packets(container, stream)
+        count = sum(bool(p is not None and p.size and not p.is_discard) for p in packets)
+        self.warnings += check_frame_count(self._path.name, count, len(logged_s))
+        self._pace, self._fps, self._header_s = None, None, float(logged_s[-1])
+        self._damaged = 0
+        check_duration(min(self._header_s, self._end_s) - self._start_s)
 
     def _true_pace(
         self, container: av.container.InputContainer, stream: av.VideoStream, fps: float | None
@@ -189,6 +217,12 @@ class VideoFile:
         """Strictly rising times from zero."""
         origin, last_s, resets = None, -1.0, 0
         for index, picture in enumerate(pictures):
+            if self._logged_s is not None:
+                # After a frame that does not decode, every later one would get the wrong time.
+                if self._damaged or index == len(self._logged_s):
+                    return
+                yield float(self._logged_s[index]), picture
+                continue
             if self._fps:
                 yield index / self._fps, picture
                 continue

@@ -15,6 +15,7 @@ from hrvkit.model.source import VideoFacts
 from hrvkit.model.trace import BACKGROUND_PREFIX, DECIMALS, KEYFRAME_AGE, TIME_DECIMALS, ColorTrace
 from hrvkit.settings import Settings
 from hrvkit.video.background import Background, Surroundings
+from hrvkit.video.chest import ChestMotion
 from hrvkit.video.decode import VideoFile
 from hrvkit.video.fingertip import FingertipRecorder, fingertip_rgb
 from hrvkit.video.follow import FaceFollower, Sighting
@@ -72,9 +73,10 @@ class TraceBuilder:
         self._fingertip = fingertip
         self._box = BoxRegions(roi) if roi is not None else None
         self._face, self._background = FaceRegions(settings), Background()
-        self._surroundings = Surroundings()
+        self._surroundings, self._chest = Surroundings(), ChestMotion()
         self._regions = self._box.names if self._box else (*self._face.names, BACKGROUND_PREFIX)
-        self._column_names = (*(() if self._box else POSE_NAMES + Surroundings.names), KEYFRAME_AGE)
+        around = () if self._box else POSE_NAMES + Surroundings.names + ChestMotion.names
+        self._column_names = (*around, KEYFRAME_AGE)
         self._times, self._values = array.array("d"), array.array("f")
         self._unseen = np.full(3 * len(self._regions) + len(self._column_names), np.nan)
         self._row, self._keyframe_age = self._unseen, 0
@@ -145,17 +147,17 @@ class TraceBuilder:
         cheeks = skin[self._face.names.index("cheeks")]
         background = self._background.measure(frame, tracker.pose, cheeks)
         around = self._surroundings.measure(frame, tracker.pose, cheeks)
-        return np.concatenate(
-            [skin.ravel(), background, pose_values(tracker.pose), around, [self._keyframe_age]]
-        )
+        rise_px = self._chest.measure(frame, tracker.pose, is_first=previous is None)
+        pose = pose_values(tracker.pose)
+        return np.r_[skin.ravel(), background, pose, around, rise_px, self._keyframe_age]
 
 
 def open_frames(
-    path: Path, fps: float | None, span_s: tuple[float, float]
+    path: Path, fps: float | None, span_s: tuple[float, float], logged_s: Array | None = None
 ) -> VideoFile | ImageFolder:
     """The reader for a video file or a folder of images."""
     reader = ImageFolder if path.is_dir() else VideoFile
-    return reader(path, fps=fps, start_s=span_s[0], end_s=span_s[1])
+    return reader(path, fps=fps, start_s=span_s[0], end_s=span_s[1], logged_s=logged_s)
 
 
 def extract_trace(
@@ -164,6 +166,7 @@ def extract_trace(
     span_s: tuple[float, float],
     *,
     fps: float | None = None,
+    logged_s: Array | None = None,
     face: int = 1,
     roi: tuple[int, int, int, int] | None = None,
     show_face: bool = False,
@@ -177,7 +180,8 @@ def extract_trace(
         builder = TraceBuilder(
             settings, face=face, roi=roi, taps=taps, instead=instead, fingertip=fingertip
         )
-        found = _one_pass(open_frames(path, fps, span_s), builder, span_s[0], show_face, progress)
+        source = open_frames(path, fps, span_s, logged_s)
+        found = _one_pass(source, builder, span_s[0], show_face, progress)
         if roi is None and fingertip.frames_covered > found.trace.seen.sum():
             return replace(found, trace=fingertip.trace(found.trace.t_s), face_png=None)
         if instead:

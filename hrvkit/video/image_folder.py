@@ -9,11 +9,13 @@ from statistics import median
 
 import numpy as np
 
+from hrvkit.arrays import Array
 from hrvkit.errors import InputError
 from hrvkit.model.source import VideoFacts
 from hrvkit.paths import IMAGE_SUFFIXES, natural_key
 from hrvkit.video.decode import check_duration
 from hrvkit.video.frame import Frame, check_size, from_rgb
+from hrvkit.video.logged_times import check_frame_count
 from hrvkit.video.opencv import cv2
 
 _UNITS_PER_S = {"seconds": 1, "milliseconds": 10**3, "microseconds": 10**6, "nanoseconds": 10**9}
@@ -39,9 +41,17 @@ def times_from_names(stems: list[str]) -> tuple[list[float], str] | None:
 
 
 class ImageFolder:
-    """A folder's images from `start_s` to `end_s`, timed by `fps` or else by their names."""
+    """A folder's images from `start_s` to `end_s`, timed by `logged_s`, `fps` or their names."""
 
-    def __init__(self, path: Path, *, fps: float | None, start_s: float, end_s: float) -> None:
+    def __init__(
+        self,
+        path: Path,
+        *,
+        fps: float | None,
+        start_s: float,
+        end_s: float,
+        logged_s: Array | None = None,
+    ) -> None:
         self.warnings: list[str] = []
         self.facts = VideoFacts(codec="images")
         files = [
@@ -51,7 +61,10 @@ class ImageFolder:
         ]
         if not files:
             raise InputError(f"{path} holds no images; give a video file or a folder of frames")
-        if fps is not None:
+        if logged_s is not None:
+            self.warnings += check_frame_count(path.name, len(files), len(logged_s))
+            times_s, files = logged_s[: len(files)].tolist(), files[: len(logged_s)]
+        elif fps is not None:
             times_s = [index / fps for index in range(len(files))]
         elif named := times_from_names([file.stem for file in files]):
             times_s, unit = named

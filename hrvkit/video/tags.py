@@ -9,8 +9,8 @@ import numpy as np
 
 _CAPTURE_RATE = re.compile(r"capture[._ -]?(fps|(frame[._ -]?)?rate)$", re.IGNORECASE)
 _APPLE_INTENT = "com.apple.quicktime.full-frame-rate-playback-intent"
-# Ordinary clips state a rate too, and fall short of it in dim light. No slow motion is this slow.
-_LEAST_SLOW_MOTION_FPS, _LEAST_SLOWING = 45.0, 1.9
+# Ordinary clips state a rate too: up to 60, which they halve in dim light or to save space.
+_LEAST_SLOW_MOTION_FPS, _LEAST_DOUBTFUL_FPS, _LEAST_SLOWING = 90.0, 45.0, 1.9
 _MOST_TIME_LAPSE_FPS, _MOST_FPS = 10.0, 10_000.0
 _REAL_TIME_FPS = 100.0  # Apple's slow motion keeps true stamps until it is exported
 _MAX_STRETCH = 4.0
@@ -62,17 +62,22 @@ def playback_fps(stream: av.VideoStream) -> float:
 
 def capture_fps(container: av.container.InputContainer, stream: av.VideoStream) -> float | None:
     """The rate at which a slow-motion or time-lapse video was taken; None for any other."""
-    played = playback_fps(stream)
-    for key, text in (container.metadata | stream.metadata).items():
-        if played and _CAPTURE_RATE.search(key) and re.fullmatch(r"\d+(\.\d*)?", text.strip()):
-            taken = float(text)
-            slowed = max(_LEAST_SLOW_MOTION_FPS, _LEAST_SLOWING * played) <= taken <= _MOST_FPS
-            if slowed or 0 < taken < min(_MOST_TIME_LAPSE_FPS, played / _LEAST_SLOWING):
-                return taken
-    return None
+    played, taken = playback_fps(stream), _tagged_fps(container, stream)
+    slowed = max(_LEAST_SLOW_MOTION_FPS, _LEAST_SLOWING * played) <= taken <= _MOST_FPS
+    hastened = 0 < taken < min(_MOST_TIME_LAPSE_FPS, played / _LEAST_SLOWING)
+    return taken if played and (slowed or hastened) else None
 
 
 def may_be_slowed(container: av.container.InputContainer, stream: av.VideoStream) -> bool:
-    """Apple's tag asks for slow playback but states no rate, and ordinary clips carry it too."""
+    """Whether it has a tag of slow motion that ordinary clips carry too."""
     intent = (container.metadata | stream.metadata).get(_APPLE_INTENT, "").strip()
-    return intent == "0" and playback_fps(stream) < _REAL_TIME_FPS
+    played, taken = playback_fps(stream), _tagged_fps(container, stream)
+    is_halved = taken >= max(_LEAST_DOUBTFUL_FPS, _LEAST_SLOWING * played)
+    return is_halved or (intent == "0" and played < _REAL_TIME_FPS)
+
+
+def _tagged_fps(container: av.container.InputContainer, stream: av.VideoStream) -> float:
+    for key, text in (container.metadata | stream.metadata).items():
+        if _CAPTURE_RATE.search(key) and re.fullmatch(r"\d+(\.\d*)?", text.strip()):
+            return float(text)
+    return 0.0

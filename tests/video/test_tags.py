@@ -74,8 +74,8 @@ def test_the_default_stream_wins_over_a_larger_one(tmp_path):
 
 
 def test_slow_motion_is_measured_at_its_capture_rate(tmp_path):
-    _, frames, hr_bpm = clip(fps=60, width_px=160, height_px=160)
-    path = write(tmp_path / "a.mp4", [frames], 30, {"com.android.capture.fps": "60.000000"})
+    _, frames, hr_bpm = clip(fps=90, width_px=160, height_px=160)
+    path = write(tmp_path / "a.mp4", [frames], 30, {"com.android.capture.fps": "90.000000"})
     result = hrvkit.process_video(path)
     assert rate(result) == pytest.approx(hr_bpm, abs=1)
     assert result.input["duration_s"] == pytest.approx(12, abs=0.1)
@@ -83,10 +83,18 @@ def test_slow_motion_is_measured_at_its_capture_rate(tmp_path):
     assert hrvkit.process_video(path, fps=30, end_s=1).input["fps"] == pytest.approx(30)
 
 
-def test_a_stated_rate_that_dim_light_halved_is_no_slow_motion(tmp_path):
-    _, frames, hr_bpm = clip()
-    path = write(tmp_path / "a.mp4", [frames], 15, {"com.android.capture.fps": "30"})
-    assert rate(hrvkit.process_video(path)) == pytest.approx(hr_bpm, abs=1.5)
+@pytest.mark.parametrize("fps", [15, 30])
+def test_an_ordinary_clip_at_half_its_stated_rate_is_no_slow_motion(tmp_path, fps):
+    _, frames, hr_bpm = clip(fps=fps)
+    path = write(tmp_path / "a.mp4", [frames], fps, {"com.android.capture.fps": f"{2 * fps}.0"})
+    result = hrvkit.process_video(path)
+    assert rate(result) == pytest.approx(hr_bpm, abs=1.5)
+    assert not result.warnings
+
+
+def test_a_clip_tagged_60_can_be_declared_slowed(tmp_path):
+    path = write(tmp_path / "a.mp4", [clip()[1]], 30, {"com.android.capture.fps": "60"})
+    assert hrvkit.process_video(path, fps=60, end_s=1).input["fps"] == pytest.approx(60)
 
 
 def test_apples_tag_warns_where_the_rate_is_low(tmp_path):

@@ -1,16 +1,21 @@
 """Evaluate methods over a whole data set."""
 
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from hrvkit.errors import InputError
 from hrvkit.formats.datasets import Recording
+from hrvkit.formats.references import is_ubfc_log
 from hrvkit.methods.registry import Recipe
 from hrvkit.model.progress import Progress
+from hrvkit.pipeline.footage import Footage
 from hrvkit.pipeline.request import Request, VideoOptions
 from hrvkit.study.evaluation.reference import reference_beats
 from hrvkit.study.evaluation.running import cached_footage, run_methods
 from hrvkit.study.evaluation.scoring import Row, summarise
+from hrvkit.video.logged_times import FrameCountError
 
 OVERALL, FAILED = "all", "error"
 
@@ -28,7 +33,7 @@ def score_recordings(
     for done, recording in enumerate(recordings, 1):
         try:
             reference = reference_beats(recording.references[0], recording.source)
-            footage = cached_footage(recording.source, request, recipes, options, cache)
+            footage = _footage(recording, request, recipes, options, cache)
             found = run_methods(footage, recipes, reference)[1]
         except InputError as error:
             failure = {"status": FAILED, "reason": error.command_line}
@@ -38,6 +43,22 @@ def score_recordings(
         if progress:
             progress(done, len(recordings))
     return rows
+
+
+def _footage(
+    recording: Recording,
+    request: Request,
+    recipes: Sequence[Recipe],
+    options: VideoOptions,
+    cache: Path,
+) -> Footage:
+    """On UBFC-rPPG's logged times, if there is one for each frame. Its videos claim even ones."""
+    log = recording.references[0]
+    if is_ubfc_log(log) and not options.fps:
+        with suppress(FrameCountError):
+            logged = replace(options, timestamps=log)
+            return cached_footage(recording.source, request, recipes, logged, cache)
+    return cached_footage(recording.source, request, recipes, options, cache)
 
 
 def summary_rows(rows: Sequence[Row]) -> list[Row]:

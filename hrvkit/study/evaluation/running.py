@@ -50,8 +50,8 @@ def cached_footage(
     """`footage_of`, from `cache` if the same file was traced there in the same way."""
     if path.suffix.lower() == ".csv":
         return footage_of(path, request, recipes, options)
-    weights = options.weights and fingerprint(Path(options.weights))
-    key: list[object] = [VERSION, fingerprint(path), weights, options.fps]
+    key: list[object] = [VERSION, fingerprint(path), options.fps]
+    key += [file and fingerprint(Path(file)) for file in (options.weights, options.timestamps)]
     key += [sorted(recipe.method for recipe in recipes if recipe.method in NETWORKS)]
     key += [value for name, value in asdict(request.settings).items() if "forehead" in name]
     stem = cache / hashlib.sha256(json.dumps(key).encode()).hexdigest()[:20]
