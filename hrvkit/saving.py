@@ -60,6 +60,8 @@ def save_result(result: Result, folder: PathLike, html: bytes | None = None) -> 
                 (staging / files.REPORTS["html"]).write_bytes(html)
             if result.pulse is not None:
                 save_pulse(result.pulse, staging)
+            if result.breathing is not None:
+                files.write_breathing(result.breathing, staging / files.BREATHING)
             if result.trace is not None:
                 with (staging / files.TRACE).open("w", encoding="utf-8", newline="") as file:
                     write_trace(result.trace, file)
@@ -138,6 +140,7 @@ def _write_edits(result: Result, folder: Path) -> None:
 def _read(source: Path, named: PathLike) -> Result:
     summary = files.read_summary(source)
     trace, face, edits = source / files.TRACE, source / files.FACE, source / files.EDITS
+    breathing = source / files.BREATHING
     steps, edited_summary = read_edits(edits) if edits.exists() else ((), None)
     try:
         result = Result(
@@ -146,6 +149,7 @@ def _read(source: Path, named: PathLike) -> Result:
             windows=files.read_windows(source / files.WINDOWS),
             face_png=face.read_bytes() if face.exists() else None,
             pulse=load_pulse(source),
+            breathing=files.read_breathing(breathing) if breathing.exists() else None,
             trace=read_trace(trace, keep_clock=True)[0] if trace.exists() else None,
         )
         if not steps:

@@ -16,11 +16,26 @@ ORDER = [
     "dsp",
     "video",
 ]
-ORDER += ["beats", "methods", "sensors", "hrv", "quality", "formats", "pipeline", "processing"]
+ORDER += [
+    "beats",
+    "breathing",
+    "methods",
+    "sensors",
+    "hrv",
+    "quality",
+    "formats",
+    "pipeline",
+    "processing",
+]
 ORDER += ["editing", "report", "saving", "simulate", "study", "training", "live", "app", "cli"]
 BASE = ORDER[: ORDER.index("model") + 1]
 # These may use less than that: beside themselves, only the base and what is listed.
-NARROW = {"dsp": [], "hrv": ["dsp", "beats"], "quality": ["dsp", "beats", "hrv"], "formats": []}
+NARROW = {
+    "dsp": [],
+    "hrv": ["dsp", "beats"],
+    "quality": ["dsp", "beats", "breathing", "hrv"],
+    "formats": [],
+}
 # Released conveniences, such as IBISeries.hrv() and Result.save(), import when they are called.
 CONVENIENCES = {"model/series.py": ["hrv"], "model/result.py": ["saving", "report"]}
 PACKAGE = Path(hrvkit.__file__).parent

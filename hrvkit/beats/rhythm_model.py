@@ -1,35 +1,82 @@
 """Tell a heart's own variability from the noise in its measured beat times.
 
-The true intervals are a Gaussian process: drift, blood-pressure waves, breathing and jitter.
-Timing noise differs from all four, because one late beat lengthens one interval and shortens the
-next by as much. The prior relates the four to each other and says nothing of their size, so
-nothing is pulled towards a typical HRV. docs/fusion.md has the equations.
+The true intervals are a Gaussian process of slow waves and a quick part. Timing noise differs from
+both, because one late beat lengthens one interval and shortens the next by as much.
+docs/fusion.md has the equations.
 """
 
-from dataclasses import dataclass
-from typing import NamedTuple
+import math
+from dataclasses import dataclass, fields
 
 import numpy as np
 
 from hrvkit.arrays import Array
-from hrvkit.beats.rhythm_spectra import FREQUENCIES, PRIOR, Spectra, sample_models
-from hrvkit.beats.small_noise import is_small, noise_shares
+from hrvkit.beats.rhythm_sampler import ModeErrors, Modes, sampled_errors
+from hrvkit.beats.rhythm_spectra import CYCLES_PER_BEAT, FREQUENCIES, Spectra
+from hrvkit.beats.small_noise import direct_errors, is_small
+from hrvkit.model.series import IBISeries
 
 DRAWS, FEW_DRAWS = 256, 64
 MIN_INTERVALS = 5
-# Neighbouring beats share a little of their error, as measured on compressed video.
+# Neighbouring beats share a little of their error, as measured against a finger pulse.
 NOISE_CORRELATION = 0.1
-_DRAWS_A_WALKER, _DRAWS_A_MODEL = 2, 4  # only some of the sampled models are solved exactly
+# The spread of the log of the true over the stated noise variance: between recordings, and what is
+# left of that once a recording's own has been fitted.
+_NOISE_SPREAD, _NOISE_DOUBT = 0.17, 0.1
+_LEAST_BREATHING_SHARE = 0.4  # of the beats, for the chest to be used
+
+
+@dataclass(frozen=True, eq=False)
+class MeasuredIntervals:
+    """Kept intervals as they were measured, with the columns of `IBISeries` that the model reads.
+
+    `follows` says of each whether it comes straight after the one before. `breath` is complex.
+    """
+
+    t_s: Array
+    raw_ms: Array
+    beat_sd_ms: Array
+    follows: Array
+    neighbour_share: Array
+    breath: Array
+
+    @classmethod
+    def of(cls, series: IBISeries) -> "MeasuredIntervals":
+        """The kept intervals of `series`."""
+        kept = series.kept
+        return cls(
+            series.t_s[kept],
+            series.raw_ibi_ms[kept],
+            series.raw_beat_sd_ms[kept],
+            (series.adjacent & np.r_[False, kept[:-1]][: len(kept)])[kept],
+            np.nan_to_num(series.neighbour_share[kept]),
+            np.nan_to_num(series.breath_cos[kept] + 1j * series.breath_sin[kept]),
+        )
+
+    @property
+    def has_small_noise(self) -> bool:
+        """Whether the data show their own spectrum through the noise."""
+        return is_small(self.beat_sd_ms, self.raw_ms, self.follows)
+
+    def chunks(self, most: int) -> list["MeasuredIntervals"]:
+        """Equal parts of up to `most` intervals, since the work grows with the cube of that."""
+        count = math.ceil(len(self.t_s) / most)
+        columns = [np.array_split(getattr(self, field.name), count) for field in fields(self)]
+        return [MeasuredIntervals(*part) for part in zip(*columns, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
 class Posterior:
     """What the true intervals may have been.
 
-    `draws_ms` is (draws, intervals), ordered from calm to variable models. `start_error_ms` and
-    `end_error_ms` are the expected errors of the two measured beats of each interval.
-    `beat_sd_ms` is the error that is typically left in a beat's time without them, and `sd_ms`
-    that in each interval.
+    Attributes:
+        draws_ms: (draws, intervals), ordered from calm to variable models.
+        start_error_ms: The expected error of the measured beat that starts each interval.
+        end_error_ms: The same for the beat that ends it.
+        beat_sd_ms: The error that is typically left in a beat's time without those.
+        sd_ms: The error that is left in each interval.
+        log_noise: The log of the fitted over the stated noise variance.
+        data_share: How far the quick part's size rests on the data, and not on its prior.
     """
 
     draws_ms: Array
@@ -37,83 +84,83 @@ class Posterior:
     end_error_ms: Array
     beat_sd_ms: float
     sd_ms: Array
+    log_noise: float
+    data_share: float
 
 
 def infer(
-    t_s: Array, raw_ms: Array, beat_sd_ms: Array, adjacent: Array, quickly: bool = False
+    given: MeasuredIntervals, draws: int = DRAWS, *, quickly: bool = False, fit_noise: bool = False
 ) -> Posterior:
-    """The posterior for up to a few hundred measured intervals, which may have gaps between them.
+    """The posterior for up to a few hundred intervals, which may have gaps between them.
 
-    `beat_sd_ms` belongs to the beat that ends each interval. `quickly` gives `FEW_DRAWS` in place
-    of `DRAWS`, and samples no model if the noise is small.
+    `quickly` samples no model if the noise is small. With `fit_noise` the data may correct the
+    stated size of the noise; without it, that size is only doubted.
     """
-    period_s = float(np.median(raw_ms)) / 1000
-    skips = np.rint(np.diff(t_s, prepend=t_s[0]) / period_s).clip(2, FREQUENCIES)
-    place = np.cumsum(np.where(adjacent, 1, skips).astype(int))
-    to_intervals, beat_noise = _beat_noise(beat_sd_ms, adjacent)
-    noise = to_intervals @ beat_noise @ to_intervals.T
-
-    centred = raw_ms - np.average(raw_ms, weights=1 / np.diag(noise))
-    if quickly and is_small(beat_sd_ms, raw_ms, adjacent):
-        found = _direct(centred, noise, place)
+    period_s = float(np.median(given.raw_ms)) / 1000
+    skips = np.rint(np.diff(given.t_s, prepend=given.t_s[0]) / period_s).clip(2, FREQUENCIES)
+    place = np.cumsum(np.where(given.follows, 1, skips).astype(int))
+    to_intervals, beat_noise = _beat_noise(given.beat_sd_ms, given.follows)
+    seen = to_intervals @ beat_noise
+    tilt, to_modes = _modes(seen @ to_intervals.T, place)
+    measured = to_modes @ (given.raw_ms - np.median(given.raw_ms))
+    doubt = _NOISE_SPREAD if fit_noise else _NOISE_DOUBT
+    if quickly and given.has_small_noise:
+        found: ModeErrors = direct_errors(measured, tilt, doubt, draws)
     else:
-        found = _sampled(centred, noise, place, period_s, FEW_DRAWS if quickly else DRAWS)
-    error, seen = beat_noise @ to_intervals.T @ found.pull, to_intervals @ beat_noise
-    removed = np.sum(seen * (found.precision @ seen), axis=0)
-    left_ms = float(np.sqrt(np.median(np.diag(beat_noise) - removed)))
-    starts, ends = (to_intervals < 0) @ error, (to_intervals > 0) @ error
-    return Posterior(raw_ms - found.errors_ms, starts, ends, left_ms, found.sd_ms)
+        breathing_hz, chest = _chest(given, period_s)
+        modes = Modes(
+            measured,
+            _response(to_modes, place, float(given.neighbour_share.mean())),
+            None if chest is None else to_modes @ chest,
+        )
+        spectra = Spectra(period_s, breathing_hz)
+        found = sampled_errors(modes, spectra, draws, doubt, fit_noise=fit_noise)
+
+    to_beats = to_modes @ seen
+    error_ms = found.expected @ to_beats
+    left_ms2 = np.diag(beat_noise) - found.noise_share @ to_beats**2
+    starts_ms, ends_ms = (to_intervals < 0) @ error_ms, (to_intervals > 0) @ error_ms
+    draws_ms = given.raw_ms - found.drawn @ (to_beats @ to_intervals.T)
+    if given.neighbour_share.any():
+        draws_ms, pulls_ms = _unmixed(given, draws_ms, given.raw_ms - ends_ms + starts_ms)
+        starts_ms, ends_ms = starts_ms + pulls_ms[:-1], ends_ms + pulls_ms[1:]
+    return Posterior(
+        draws_ms,
+        starts_ms,
+        ends_ms,
+        float(np.sqrt(np.median(left_ms2.clip(0)))),
+        draws_ms.std(axis=0),
+        found.log_noise,
+        found.data_share,
+    )
 
 
-class _Errors(NamedTuple):
-    """Plausible errors of the intervals, and their spread.
-
-    `precision` is the inverse covariance of the measured intervals, and `pull` that times them.
-    """
-
-    errors_ms: Array
-    sd_ms: Array
-    precision: Array
-    pull: Array
+def _unmixed(given: MeasuredIntervals, draws_ms: Array, mean_ms: Array) -> tuple[Array, Array]:
+    """The draws without their neighbours' share, and how far that had pulled each beat."""
+    shares = given.neighbour_share[1:] * given.follows[1:]
+    steps = np.diff(np.eye(len(mean_ms)), axis=0)
+    unmixed_ms = np.linalg.solve(
+        np.eye(len(mean_ms)) - steps.T * shares @ steps, np.c_[mean_ms, draws_ms.T]
+    )
+    return unmixed_ms[:, 1:].T, np.r_[0, shares * np.diff(unmixed_ms[:, 0]), 0]
 
 
-def _direct(centred: Array, noise: Array, place: Array) -> _Errors:
-    rng = np.random.default_rng(0)
-    tilt, modes = _modes(noise, place)
-    seen, back = modes @ centred, modes @ noise
-    shares, factor = noise_shares(seen**2, tilt, PRIOR[-1, 1], FEW_DRAWS, rng)
-    unseen = factor * (1 - shares)
-    errors = shares * seen + np.sqrt(unseen) * rng.standard_normal(shares.shape)
-    sd_ms = np.sqrt((unseen.mean(axis=0) + shares.var(axis=0) * seen**2) @ back**2)
-    precision = modes.T * shares.mean(axis=0) @ modes
-    return _Errors(errors @ back, sd_ms, precision, precision @ centred)
+def _response(to_modes: Array, place: Array, neighbour_share: float) -> Array:
+    """(frequencies, modes): the variance that a true wave of unit variance leaves in each mode."""
+    turns = 2 * np.pi * CYCLES_PER_BEAT[:, None]
+    power = sum((wave(turns * place) @ to_modes.T) ** 2 for wave in (np.cos, np.sin))
+    return (power * (1 - 2 * neighbour_share * (1 - np.cos(turns))) ** 2).astype(np.float32)
 
 
-def _sampled(centred: Array, noise: Array, place: Array, period_s: float, draws: int) -> _Errors:
-    rng, count, lags = np.random.default_rng(0), len(centred), abs(place[:, None] - place)
-    spectra, modes = Spectra(period_s, int(lags.max())), _modes(noise, place)[1]
-    response = abs(modes @ np.exp(2j * np.pi * place[:, None] * spectra.per_beat)) ** 2
-    power, response = ((modes @ centred) ** 2).astype(np.float32), response.T.astype(np.float32)
-    walkers = sample_models(spectra, power, response, draws // _DRAWS_A_WALKER, rng)
-    stride = _DRAWS_A_MODEL // _DRAWS_A_WALKER
-    # The middle of each stride, or the most variable models would be left out.
-    walkers = walkers[np.argsort(walkers[:, 0])][stride // 2 :: stride]
-
-    errors_ms, pulls, covariances = [], [], spectra.covariance(spectra.of(walkers))
-    noise_root = np.linalg.cholesky(noise)
-    for walker, covariance in zip(walkers, covariances, strict=True):
-        factor = np.exp(walker[-1])
-        # The added constant leaves the mean interval free.
-        rhythm = covariance[lags] + 10 * covariance[0] + 1e-6 * covariance[0] * np.eye(count)
-        shape = (count, _DRAWS_A_MODEL)
-        errors = np.sqrt(factor) * noise_root @ rng.standard_normal(shape)
-        imagined = np.linalg.cholesky(rhythm) @ rng.standard_normal(shape) + errors
-        pull = factor * np.linalg.solve(rhythm + factor * noise, np.c_[centred, imagined])
-        errors_ms.append(noise @ (pull[:, :1] + pull[:, 1:]) - errors)
-        pulls.append(pull[:, 0])
-    typical, drawn_ms = covariances.mean(axis=0), np.hstack(errors_ms).T
-    precision = np.linalg.inv(typical[lags] + 10 * typical[0] + noise)
-    return _Errors(drawn_ms, drawn_ms.std(axis=0), precision, np.mean(pulls, axis=0))
+def _chest(given: MeasuredIntervals, period_s: float) -> tuple[float | None, Array | None]:
+    """The breathing rate in Hz and the wave as `Modes` wants it, if the chest was seen enough."""
+    breath = given.breath
+    pairs = given.follows[1:] & (breath[1:] != 0) & (breath[:-1] != 0)
+    if pairs.sum() < max(MIN_INTERVALS, _LEAST_BREATHING_SHARE * len(breath)):
+        return None, None
+    turn = np.median(abs(np.angle(breath[1:] * breath[:-1].conj())[pairs]))
+    rmssd = np.sqrt(np.mean(abs(np.diff(breath)[pairs]) ** 2)) + 1e-9
+    return float(turn / (2 * np.pi * period_s)), np.c_[breath.real, breath.imag] / rmssd
 
 
 def _beat_noise(end_sd_ms: Array, adjacent: Array) -> tuple[Array, Array]:

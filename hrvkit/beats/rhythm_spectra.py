@@ -1,92 +1,82 @@
-"""The spectra that a heart's intervals may have, and a sampler of those that fit a recording."""
+"""The spectra that a heart's intervals may have, and their prior.
+
+The slow waves and the quick part lie in different bands, and each has a size of its own. So where
+noise hides the quick part, nothing about it is inferred from the slow waves.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from hrvkit.arrays import Array
 
 FREQUENCIES = 128
-_STEPS = 90
+CYCLES_PER_BEAT = (np.arange(FREQUENCIES) + 0.5) / (2 * FREQUENCIES)
+_TO_RMSSD = (4 * np.sin(np.pi * CYCLES_PER_BEAT) ** 2).astype(np.float32)
 
-# Mean and spread of each parameter's normal prior. The first is the overall size, whose prior is
-# flat; the next four are each part's log share of RMSSD.
+# The mean and spread of each parameter's normal prior. A size is the part's own RMSSD in ms.
 PRIOR = np.array(
     [
-        [0.0, np.inf],
-        [-1.2, 0.7],  # drift
-        [-0.7, 0.55],  # blood-pressure waves
-        [-0.2, 0.55],  # breathing
-        [-0.3, 0.5],  # jitter
-        [np.log(0.26), 0.3],  # breathing rate, Hz
-        [np.log(0.04), 0.5],  # its spread, Hz
-        [0.0, 0.2],  # error of the stated noise variance
+        [np.log(40), 1.1],  # the size of the quick part
+        [np.log(4), 1.2],  # the size of the drift
+        [np.log(8), 1.0],  # the size of the blood-pressure waves
+        [0.3, 0.5],  # log odds of broadband jitter against the breathing peak
+        [np.log(0.28), 0.3],  # the breathing rate, Hz
+        [np.log(0.04), 0.5],  # the width of its peak, Hz
+        [0.7, 1.5],  # log odds of what follows the chest, against the rest of the quick part
     ]
 )
-_MAYER_HZ, _MAYER_SPREAD_HZ, _DRIFT_HZ = 0.09, 0.03, 0.015
-_RESTING_PERIOD_S = 0.6  # the shares hold for this and longer intervals
+QUICK, _RATE = 0, 4
+_MEASURED_RATE_SPREAD = 0.08
+_MAYER_HZ, _MAYER_WIDTH_HZ, _DRIFT_HZ = 0.09, 0.03, 0.015
+_SLOW_UNTIL_HZ, _QUICK_FROM_HZ, _EDGE_ORDER = 0.14, 0.13, 8
+_JITTER_KNEE, _JITTER_FALL = 0.17, 0.3  # in cycles per beat; the exponent beyond it
+
+
+class Parts(NamedTuple):
+    """For each model: two spectra, and the RMSSD² of the wave that follows the chest."""
+
+    slow: Array
+    quick: Array
+    following_ms2: Array
 
 
 class Spectra:
-    """Spectra of the true intervals, as variance in each bin of cycles per beat."""
+    """Spectra of the true intervals, as variance in each bin of `CYCLES_PER_BEAT`."""
 
-    def __init__(self, period_s: float, max_lag: int) -> None:
-        self.per_beat = (np.arange(FREQUENCIES) + 0.5) / (2 * FREQUENCIES)
-        self._hz = (self.per_beat / period_s).astype(np.float32)
+    def __init__(self, period_s: float, breathing_hz: float | None) -> None:
+        """`breathing_hz` is given if the chest was seen to breathe."""
+        self._hz = (CYCLES_PER_BEAT / period_s).astype(np.float32)
         self._alias_hz = np.float32(1 / period_s) - self._hz
-        self._to_rmssd = (4 * np.sin(np.pi * self.per_beat) ** 2).astype(np.float32)
-        lags = np.arange(max_lag + 1)
-        # The taper spreads each bin's line over its width, which keeps long lags from repeating.
-        taper = np.exp(-0.5 * (lags / (0.5 * FREQUENCIES)) ** 2)
-        self._to_covariance = np.cos(2 * np.pi * self.per_beat[:, None] * lags) * taper
+        self._has_chest, self.prior = breathing_hz is not None, PRIOR.copy()
+        if breathing_hz is not None:
+            self.prior[_RATE] = np.log(max(breathing_hz, _QUICK_FROM_HZ)), _MEASURED_RATE_SPREAD
+        slow_band = 1 / (1 + (self._hz / _SLOW_UNTIL_HZ) ** _EDGE_ORDER)
+        self._quick_band = 1 / (1 + (_QUICK_FROM_HZ / self._hz) ** _EDGE_ORDER)
         drift = (1 + (self._hz / _DRIFT_HZ) ** 2) ** -1.5
-        mayer = self._peak(_MAYER_HZ, _MAYER_SPREAD_HZ)
-        self._fixed = self._unit_rmssd(np.array([drift, mayer, np.ones_like(drift)]))
-        # In a fast heart slow waves change little between beats, so jitter counts for more.
-        self._fixed[-1] *= max(1.0, _RESTING_PERIOD_S / period_s) ** 2
+        self._slow = _unit_rmssd(slow_band * [drift, self._peak(_MAYER_HZ, _MAYER_WIDTH_HZ)])
+        jitter = (1 + (CYCLES_PER_BEAT / _JITTER_KNEE) ** 2) ** -_JITTER_FALL
+        self._jitter = _unit_rmssd(self._quick_band * jitter)
 
-    def of(self, walkers: Array) -> Array:
-        """(walkers, frequencies)."""
-        natural = np.exp(walkers).astype(np.float32)
-        shares = natural[:, 1:5] ** 2
-        shares *= natural[:, :1] ** 2 / shares.sum(axis=1, keepdims=True)
-        breathing = self._unit_rmssd(self._peak(natural[:, 5:6], natural[:, 6:7]))
-        return shares[:, [0, 1, 3]] @ self._fixed + shares[:, 2:3] * breathing
+    def of(self, models: Array) -> Parts:
+        """`models` is (models, parameters), in the order of `PRIOR`."""
+        natural = np.exp(models.T[..., None], dtype=np.float32)
+        quick_ms, drift_ms, mayer_ms, jitter_odds, rate_hz, width_hz, chest_odds = natural
+        chest_odds = chest_odds * self._has_chest
+        rest_ms2 = quick_ms**2 / (1 + chest_odds)
+        peak = _unit_rmssd(self._quick_band * self._peak(rate_hz, width_hz))
+        return Parts(
+            drift_ms**2 * self._slow[0] + mayer_ms**2 * self._slow[1],
+            rest_ms2 / (1 + jitter_odds) * (peak + jitter_odds * self._jitter),
+            (rest_ms2 * chest_odds)[:, 0],
+        )
 
-    def covariance(self, spectra: Array) -> Array:
-        """(spectra, lags)."""
-        return spectra @ self._to_covariance
-
-    def _peak(self, centre_hz: Array | float, spread_hz: Array | float) -> Array:
+    def _peak(self, centre_hz: Array | float, width_hz: Array | float) -> Array:
         direct, alias = (
-            1 / (1 + ((hz - centre_hz) / spread_hz) ** 2 / 3) for hz in (self._hz, self._alias_hz)
+            1 / (1 + ((hz - centre_hz) / width_hz) ** 2 / 3) for hz in (self._hz, self._alias_hz)
         )
         return direct * direct + alias * alias
 
-    def _unit_rmssd(self, spectra: Array) -> Array:
-        return spectra / (spectra @ self._to_rmssd)[:, None]
 
-
-def sample_models(
-    spectra: Spectra, power: Array, response: Array, count: int, rng: np.random.Generator
-) -> Array:
-    """Parameter sets from the posterior, by differential-evolution Metropolis steps."""
-    mean, spread = PRIOR.T
-
-    def log_posterior(walkers: Array) -> Array:
-        variance = spectra.of(walkers) @ response + np.exp(walkers[:, -1:]).astype(np.float32)
-        misfit = (np.log(variance) + power / variance).sum(axis=1)
-        misfit = misfit + (((walkers - mean) / spread) ** 2).sum(axis=1)
-        # Flat in the size itself: flat in its log, weak data would slide to an HRV of zero.
-        return np.where(abs(walkers[:, 0]) < 7, walkers[:, 0] - 0.5 * misfit, -np.inf)
-
-    crowd = mean + np.where(np.isinf(spread), 0, spread) * rng.standard_normal((16 * count, 8))
-    crowd[:, 0] = rng.uniform(-1, 6, len(crowd))
-    scores = np.concatenate([log_posterior(part) for part in np.split(crowd, 16)])
-    best = np.argsort(-scores)[:count]
-    walkers, scores = crowd[best], scores[best]
-    for _ in range(_STEPS):
-        jump = walkers[rng.permutation(count)] - walkers[rng.permutation(count)]
-        proposal = walkers + 0.6 * jump * (rng.random(walkers.shape) < 0.6)
-        proposed = log_posterior(proposal)
-        accept = proposed - scores > np.log(rng.random(count))
-        walkers[accept], scores[accept] = proposal[accept], proposed[accept]
-    return walkers
+def _unit_rmssd(spectra: Array) -> Array:
+    return (spectra / (spectra @ _TO_RMSSD)[..., None]).astype(np.float32)

@@ -7,6 +7,8 @@ noise white, neighbouring modes tell how much of each is rhythm.
 import numpy as np
 
 from hrvkit.arrays import Array, normal_quantiles
+from hrvkit.beats.rhythm_sampler import ModeErrors
+from hrvkit.beats.rhythm_spectra import PRIOR, QUICK
 
 # Of the measured RMSSD squared. Up to here, RMSSD is as right as with the sampled model.
 _MAX_NOISE_SHARE = 0.6
@@ -28,7 +30,18 @@ def _tamed_mean(values: Array) -> float:
     return float(np.minimum(values, np.sort(values)[int(_TAMED_FROM * len(values))]).mean())
 
 
-def noise_shares(
+def direct_errors(measured: Array, tilt: Array, noise_doubt: float, draws: int) -> ModeErrors:
+    """The timing errors in each mode. See `_noise_shares`."""
+    rng = np.random.default_rng(0)
+    shares, noise = _noise_shares(measured**2, tilt, noise_doubt, draws, rng)
+    drawn = shares * measured + np.sqrt(noise * (1 - shares)) * rng.standard_normal(shares.shape)
+    share = shares.mean(axis=0)
+    information = 2 * np.sum((1 - share) ** 2)  # as in `sampled_errors`
+    data_share = information / (information + PRIOR[QUICK, 1] ** -2)
+    return ModeErrors(drawn, share * measured, share, 0.0, float(data_share))
+
+
+def _noise_shares(
     power: Array, tilt: Array, noise_doubt: float, count: int, rng: np.random.Generator
 ) -> tuple[Array, Array]:
     """(count, modes) of plausible shares that are noise, and a column of that noise's variance.

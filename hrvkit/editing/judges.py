@@ -18,7 +18,9 @@ def measurement_of(result: Result) -> Measurement:
     """With what the saved figures still tell. Without any, the beats speak for themselves."""
     log_odds = result.quality.get("pulse_log_odds", math.inf)
     evidence = Evidence(log_odds, math.inf, ()).narrowed(result.ibi)
-    return Measurement(result.pulse, result.ibi, result.windows, evidence)
+    return Measurement(
+        result.pulse, result.ibi, result.windows, evidence, breathing=result.breathing
+    )
 
 
 def judge_for(measured: Result) -> Judge:

@@ -16,14 +16,16 @@ from hrvkit.formats.ibi_csv import parse_ibi
 from hrvkit.formats.pulse_file import LONG_PULSE, PULSE
 from hrvkit.formats.table import parse_table
 from hrvkit.formats.text import read_text
+from hrvkit.model.breathing import Breathing
 from hrvkit.model.reading import Reading
 from hrvkit.model.result import FORMAT
 from hrvkit.model.series import IBISeries
 
 SUMMARY, IBI, WINDOWS, TRACE = "summary.json", "ibi.csv", "windows.csv", "trace.csv"
-PLAIN, SEGMENTS, FACE = "nn_ms.txt", "segments.csv", "face.png"
+PLAIN, SEGMENTS, FACE, BREATHING = "nn_ms.txt", "segments.csv", "face.png", "breathing_wave.csv"
 REPORTS = {"html": "report.html", "pdf": "report.pdf"}
-FILES = (SUMMARY, IBI, WINDOWS, PULSE, LONG_PULSE, TRACE, PLAIN, SEGMENTS, FACE, *REPORTS.values())
+_SIGNALS = (PULSE, LONG_PULSE, TRACE, BREATHING)
+FILES = (SUMMARY, IBI, WINDOWS, *_SIGNALS, PLAIN, SEGMENTS, FACE, *REPORTS.values())
 EDITS, EDITED_TABLES, OLD_EDITS = "edits.json", "edited", "edits-replaced.json"
 
 
@@ -82,6 +84,19 @@ def write_windows(readings: Sequence[Reading], path: Path) -> None:
     kinds = {field.name: int if field.type in (int, bool) else float for field in fields(Reading)}
     write_columns(
         path, {name: np.array([getattr(r, name) for r in readings], kinds[name]) for name in kinds}
+    )
+
+
+def write_breathing(breathing: Breathing, path: Path) -> None:
+    """Write the breathing wave. Without a chest in view it has no rows."""
+    write_columns(path, {field.name: getattr(breathing, field.name) for field in fields(Breathing)})
+
+
+def read_breathing(path: Path) -> Breathing:
+    """Read what `write_breathing` wrote."""
+    rows = list(csv.DictReader(read_text(path).splitlines()))
+    return Breathing(
+        *(np.array([row[f.name] or "nan" for row in rows], float) for f in fields(Breathing))
     )
 
 

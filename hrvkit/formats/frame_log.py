@@ -37,7 +37,7 @@ def read_frame_log(path: PathLike) -> FrameLog:
     times = clock.read(table.arrays_of(clock.indices))
     if (missing := np.isnan(times)).any():
         raise InputError(
-            f"{file.name}, line {table.line(missing.argmax())}: the time is missing; add it"
+            f"{file.name}, line {table.line(int(missing.argmax()))}: the time is missing; add it"
         )
     t_s = _rising((times - times[0]) * scale_s, file.name)
     return FrameLog(t_s, clock.moment(times[0] * scale_s, scale_s))

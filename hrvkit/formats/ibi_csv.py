@@ -7,7 +7,7 @@ import numpy as np
 from hrvkit.errors import InputError
 from hrvkit.formats.cells import text_of, write_columns
 from hrvkit.formats.table import Table
-from hrvkit.model.series import COLUMNS, IBISeries
+from hrvkit.model.series import COLUMNS, FACE_COLUMNS, IBISeries, columns_of
 
 # hrvkit writes `kept`, and references from `hrvkit simulate` have `normal`.
 VERDICTS = ("kept", "normal")
@@ -15,7 +15,7 @@ VERDICTS = ("kept", "normal")
 
 def write_ibi(series: IBISeries, path: Path) -> None:
     """Write every interval with its verdict."""
-    write_columns(path, {name: getattr(series, name) for name in COLUMNS})
+    write_columns(path, columns_of(series))
 
 
 def write_plain(series: IBISeries, path: Path) -> None:
@@ -26,7 +26,8 @@ def write_plain(series: IBISeries, path: Path) -> None:
 
 def parse_ibi(table: Table) -> IBISeries:
     """The series in a table with the columns t_s, ibi_ms and kept. `kept` has the last word."""
-    names = [name for name in (*COLUMNS, "normal") if name != "reason" and name in table.header]
+    known = (*COLUMNS, *FACE_COLUMNS, "normal")
+    names = [name for name in known if name != "reason" and name in table.header]
     values = table.numbers([table.header.index(name) for name in names])
     rows = np.isfinite(values).sum(axis=1) > 0
     columns = dict(zip(names, values[rows].T, strict=True))

@@ -124,6 +124,9 @@ LOGARITHMS = {"ln_rmssd": "rmssd_ms", "ln_lf": "lf_ms2", "ln_hf": "hf_ms2"}
 # What stands when the beats can be counted but not timed.
 RATE_METRICS = ("mean_hr_bpm", "mean_nn_ms", "median_nn_ms")
 HEADLINES = ("mean_hr_bpm", "sdnn_ms", "rmssd_ms", "pnn50_pct")
+BREATHING_RATE = "breathing_rate_per_min"
+# These measure the quick part of the rhythm, which timing noise hides first.
+QUICK_METRICS = ("rmssd_ms", "ln_rmssd", "cvsd_pct", "sdsd_ms", "sd1_ms", "hf_ms2", "ln_hf")
 
 # A metric's value, or why this series cannot give one.
 Values = dict[str, float | str]

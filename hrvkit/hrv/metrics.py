@@ -9,7 +9,15 @@ import numpy as np
 
 from hrvkit.hrv import direction, frequency_domain, geometric, nonlinear, time_domain
 from hrvkit.hrv.allowances import spread_error
-from hrvkit.hrv.catalogue import CATALOGUE, CONSTANT, LOGARITHMS, NEGLIGIBLE, Metric, Values
+from hrvkit.hrv.catalogue import (
+    CATALOGUE,
+    CONSTANT,
+    LOGARITHMS,
+    NEGLIGIBLE,
+    QUICK_METRICS,
+    Metric,
+    Values,
+)
 from hrvkit.hrv.noise import SLOW_EVERY, has_timing_noise, interval, is_clear, plausible_series
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.hrv.tachogram import detrended
@@ -41,7 +49,8 @@ def compute_metrics(series: IBISeries, settings: Settings) -> dict[str, Estimate
     few = noisy and is_clear(series)
     if noisy:
         raw = _evaluate(quick + slow, normal.with_values(series.raw_ibi_ms[series.kept]), settings)
-        for index, plausible in enumerate(plausible_series(series)):
+        plausibles, data_share = plausible_series(series)
+        for index, plausible in enumerate(plausibles):
             groups = quick if index % SLOW_EVERY else quick + slow
             draws.append(_evaluate(groups, plausible, settings))
 
@@ -62,6 +71,9 @@ def compute_metrics(series: IBISeries, settings: Settings) -> dict[str, Estimate
     if noisy:
         # The draws stretch SD1 and SD2 alike, but the error that this stands for is mostly SD1's.
         metrics["sd1_sd2"] = _widened(metrics["sd1_sd2"], spread_error(series))
+        for name in QUICK_METRICS:
+            if metrics[name].value is not None:
+                metrics[name] = replace(metrics[name], data_share=round(data_share, 2))
     return metrics
 
 

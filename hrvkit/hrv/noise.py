@@ -7,15 +7,15 @@ import numpy as np
 
 from hrvkit.arrays import Array, moving_median, normal_quantiles, runs
 from hrvkit.beats.irregular import restoring
-from hrvkit.beats.rhythm_model import DRAWS, FEW_DRAWS, MIN_INTERVALS, infer
-from hrvkit.beats.small_noise import is_small
+from hrvkit.beats.recording_fit import CHUNK_INTERVALS
+from hrvkit.beats.rhythm_model import DRAWS, FEW_DRAWS, MIN_INTERVALS, MeasuredIntervals, infer
 from hrvkit.cores import shared_map
 from hrvkit.hrv.allowances import level_error_ms, spread_error
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.model.reasons import DOUBTFUL, FAR_FROM_MEDIAN, WEAK
 from hrvkit.model.series import IBISeries
 
-_CHUNK, _CLEAR_CHUNK = 260, 100  # intervals at once; small noise needs less of the rhythm around it
+_CLEAR_CHUNK = 100  # intervals at once; small noise needs less of the rhythm around it
 SLOW_EVERY = 4  # costly metrics are computed on every fourth draw
 # One draw in this many takes doubtful runs of up to so many intervals as true.
 _DOUBT_EVERY, _BRIEF_BEATS = 7, 6
@@ -30,14 +30,22 @@ def has_timing_noise(series: IBISeries) -> bool:
 
 def is_clear(series: IBISeries) -> bool:
     """Whether it is so long and its noise so small that a few draws show the metrics' spread."""
-    raw_ms, sd_ms = series.raw_ibi_ms[series.kept], series.raw_beat_sd_ms[series.kept]
-    follows = NormalIntervals.of(series).follows
-    return len(sd_ms) >= 2 * _CLEAR_CHUNK and is_small(sd_ms, raw_ms, follows)
+    given = MeasuredIntervals.of(series)
+    return len(given.t_s) >= 2 * _CLEAR_CHUNK and given.has_small_noise
 
 
-def plausible_series(series: IBISeries) -> Iterator[NormalIntervals]:
-    """Series that the heart may have had. In some, the doubtful intervals were true."""
-    normal, doubtful = NormalIntervals.of(series), _doubtful(series)
+def plausible_series(series: IBISeries) -> tuple[Iterator[NormalIntervals], float]:
+    """Series that the heart may have had, and how far their quick part rests on the data."""
+    doubtful = _doubtful(series)
+    draws_ms, data_share = _kept_draws(series, len(runs(doubtful)))
+    return _with_doubtful(series, doubtful, draws_ms), data_share
+
+
+def _with_doubtful(
+    series: IBISeries, doubtful: Array, draws_ms: Array
+) -> Iterator[NormalIntervals]:
+    """In some of the series, the doubtful intervals were true."""
+    normal = NormalIntervals.of(series)
     whole = NormalIntervals.of(restoring(series, doubtful))
     known = series.kept[series.kept | doubtful]
     level_ms = np.interp(series.t_s[doubtful], normal.t_s, moving_median(normal.nn_ms, 5))
@@ -48,7 +56,7 @@ def plausible_series(series: IBISeries) -> Iterator[NormalIntervals]:
     )
     off_ms = off_ms.clip(-_SINUS_REACH * level_ms, _SINUS_REACH * level_ms)
     rng = np.random.default_rng(0)
-    for index, row_ms in enumerate(_kept_draws(series, len(runs(doubtful)))):
+    for index, row_ms in enumerate(draws_ms):
         if doubtful.any() and index % _DOUBT_EVERY == 0:
             nn_ms = np.empty(len(known))
             nn_ms[known], nn_ms[~known] = row_ms, level_ms + off_ms * rng.uniform(0.5, 1)
@@ -82,25 +90,24 @@ def _doubtful(series: IBISeries) -> Array:
     return doubtful
 
 
-def _kept_draws(series: IBISeries, doubtful_runs: int) -> Array:
-    """(draws, kept intervals) in ms."""
-    normal, kept, clear = NormalIntervals.of(series), series.kept, is_clear(series)
-    chunk = _CLEAR_CHUNK if clear else _CHUNK
-    raw_ms, sd_ms = series.raw_ibi_ms[kept], series.raw_beat_sd_ms[kept]
-    chunks = np.array_split(np.arange(len(raw_ms)), math.ceil(len(raw_ms) / chunk))
+def _kept_draws(series: IBISeries, doubtful_runs: int) -> tuple[Array, float]:
+    """(draws, kept intervals) in ms, and the mean `Posterior.data_share`."""
+    clear = is_clear(series)
 
-    def draws_of(rows: Array) -> Array:
-        found = infer(normal.t_s[rows], raw_ms[rows], sd_ms[rows], normal.follows[rows], clear)
-        return found.draws_ms.astype(np.float32)
+    def draws_of(given: MeasuredIntervals) -> tuple[Array, float]:
+        found = infer(given, FEW_DRAWS if clear else DRAWS, quickly=clear)
+        return found.draws_ms.astype(np.float32), found.data_share
 
+    chunks = MeasuredIntervals.of(series).chunks(_CLEAR_CHUNK if clear else CHUNK_INTERVALS)
+    parts, data_shares = zip(*shared_map(draws_of, chunks), strict=True)
     # Draws come ordered by their model's variability, so an error common to all chunks stays.
-    draws_ms = np.hstack(shared_map(draws_of, chunks))
+    draws_ms = np.hstack(parts)
     rng, normal_values = np.random.default_rng(0), _spaced_normal if clear else _even_normal
     mean_ms = draws_ms.mean(axis=1, keepdims=True)
     draws_ms -= mean_ms
     draws_ms *= np.exp(spread_error(series) * normal_values(rng))
     draws_ms += mean_ms + level_error_ms(series, doubtful_runs) * normal_values(rng)
-    return draws_ms
+    return draws_ms, float(np.mean(data_shares))
 
 
 def _even_normal(rng: np.random.Generator) -> Array:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from hrvkit.model.breathing import Breathing
 from hrvkit.model.pulse import Pulse
 from hrvkit.model.reading import Reading
 from hrvkit.model.series import IBISeries
@@ -44,6 +45,8 @@ class Measurement:
     evidence: Evidence | None = None
     spectral_hr_bpm: float | None = None  # where the rate does not come from the beats
     witness: "Measurement | None" = None  # what `fusion` found, where another method measured
+    first_look: "Measurement | None" = None  # before any segment was measured again by itself
+    breathing: Breathing | None = None  # None if the input cannot show a chest
 
     def between(self, start_s: float, end_s: float) -> "Measurement":
         """What lies wholly within a span, on the same clock."""
@@ -57,5 +60,7 @@ class Measurement:
             readings=self.readings[first:stop],
             evidence=self.evidence and self.evidence.narrowed(series),
             spectral_hr_bpm=None,
+            first_look=None,
+            breathing=self.breathing and self.breathing.between(start_s, end_s),
             witness=self.witness and self.witness.between(start_s, end_s),
         )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from textwrap import shorten
 from typing import Any
 
+from hrvkit.model.breathing import Breathing
 from hrvkit.model.edit import Edit
 from hrvkit.model.estimate import Estimate
 from hrvkit.model.pulse import Pulse
@@ -33,6 +34,7 @@ class Result:
     face_png: bytes | None = None
     pulse: Pulse | None = None
     trace: ColorTrace | None = None
+    breathing: Breathing | None = None
     input: Mapping[str, Any]
     settings: Mapping[str, Any]
     version: str = VERSION
@@ -78,7 +80,8 @@ class Result:
 
 def _segment_entry(segment: Segment) -> dict[str, Any]:
     known = {name: value for name, value in vars(segment).items() if value is not None}
-    return (vars(segment) if segment.status else known) | {"metrics": _entries(segment.metrics)}
+    entry = known | {"reason": segment.reason} if segment.status else known
+    return entry | {"metrics": _entries(segment.metrics)}
 
 
 def _entries(metrics: Mapping[str, Estimate]) -> dict[str, dict[str, Any]]:

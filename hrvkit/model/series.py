@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = ("t_s", "ibi_ms", "kept", "reason", "sd_ms", "raw_ibi_ms", "raw_beat_sd_ms", "beat_snr")
+# Only a face has these, so a table has them only where they are known.
+FACE_COLUMNS = ("neighbour_share", "breath_cos", "breath_sin")
 MS_PER_UNIT = {"ms": 1.0, "s": 1000.0}
 # Devices round their times; a missing beat leaves far more than this.
 _ADJACENT_SHARE = 0.1
@@ -35,6 +37,9 @@ class IBISeries:
         raw_ibi_ms: The interval before smoothing; NaN where there was no smoothing.
         raw_beat_sd_ms: The timing noise of the beat that ends `raw_ibi_ms`.
         beat_snr: That beat's energy over the noise density; NaN where it is not known.
+        neighbour_share: The share of each neighbouring beat in that beat's measured time.
+        breath_cos: The chest's rise at that beat, in per cent of the distance between the eyes.
+        breath_sin: The same wave a quarter of a breath earlier. Both are NaN if it was not seen.
     """
 
     t_s: Array
@@ -44,6 +49,9 @@ class IBISeries:
     raw_ibi_ms: Array = None  # type: ignore[assignment]
     raw_beat_sd_ms: Array = None  # type: ignore[assignment]
     beat_snr: Array = None  # type: ignore[assignment]
+    neighbour_share: Array = None  # type: ignore[assignment]
+    breath_cos: Array = None  # type: ignore[assignment]
+    breath_sin: Array = None  # type: ignore[assignment]
 
     def __post_init__(self) -> None:
         count = len(_numbers(self.t_s, "times"))
@@ -122,7 +130,7 @@ class IBISeries:
         """The columns of ibi.csv."""
         import pandas as pd
 
-        return pd.DataFrame({name: getattr(self, name) for name in COLUMNS})
+        return pd.DataFrame(columns_of(self))
 
     # These three are conveniences that point downstream, hence the late imports.
 
@@ -159,6 +167,12 @@ class IBISeries:
         header, rows = segment_table(found, CATALOGUE)
         cells = [[np.nan if cell is None else cell for cell in row] for row in rows]
         return pd.DataFrame(cells, columns=header)
+
+
+def columns_of(series: IBISeries) -> dict[str, Array]:
+    """The columns of ibi.csv."""
+    known = [name for name in FACE_COLUMNS if np.isfinite(getattr(series, name)).any()]
+    return {name: getattr(series, name) for name in (*COLUMNS, *known)}
 
 
 def rows_between(series: IBISeries, start_s: float, end_s: float) -> slice:

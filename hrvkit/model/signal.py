@@ -17,6 +17,7 @@ class Sampled(ABC):
     """What a `Signal` and a `ColorTrace` share: rising times, with gaps and repeats."""
 
     t_s: Array
+    time_sd_s: Array | None  # the standard error of each time, where a clock was recovered
 
     @property
     @abstractmethod
@@ -70,6 +71,7 @@ class Signal(Sampled):
     t_s: Array
     values: Array
     names: tuple[str, ...] = ()
+    time_sd_s: Array | None = None
 
     @cached_property
     def seen(self) -> Array:
@@ -82,4 +84,5 @@ class Signal(Sampled):
     def between(self, start_s: float, end_s: float) -> "Signal":
         """The samples from `start_s` to `end_s`, on the same clock."""
         rows = self.rows_between(start_s, end_s)
-        return Signal(self.t_s[rows], self.values[rows], self.names)
+        time_sd_s = None if self.time_sd_s is None else self.time_sd_s[rows]
+        return Signal(self.t_s[rows], self.values[rows], self.names, time_sd_s)

@@ -57,6 +57,7 @@ class ColorTrace(Sampled):
     keyframe_age: Array | None = None
     networks: Mapping[str, Array] = field(default_factory=dict)
     motion: Mapping[str, Array] = field(default_factory=dict)
+    time_sd_s: Array | None = None
 
     @classmethod
     def with_columns(
@@ -168,6 +169,7 @@ class ColorTrace(Sampled):
             keyframe_age=None if self.keyframe_age is None else self.keyframe_age[rows],
             networks=cut(self.networks),
             motion=cut(self.motion),
+            time_sd_s=None if self.time_sd_s is None else self.time_sd_s[rows],
         )
 
 

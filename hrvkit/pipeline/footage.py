@@ -7,10 +7,12 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from hrvkit.breathing.shoulders import breathing_of
 from hrvkit.methods.fusion.measure import fusion
 from hrvkit.methods.registry import FUSION, Recipe
 from hrvkit.methods.stages.colours import check_trace, lacks_colour
 from hrvkit.methods.stages.run import run_recipe
+from hrvkit.model.breathing import Breathing
 from hrvkit.model.measurement import Measurement
 from hrvkit.model.progress import Progress
 from hrvkit.model.pulse import Pulse
@@ -79,7 +81,7 @@ class Footage:
             nothing = Measurement(Pulse.joined([]), IBISeries.joined([]), ())
             judged = Judged(nothing, nothing.ibi.hrv(), reason, figures=conditions(trace))
         else:
-            found = self._run(recipe)
+            found = replace(self._run(recipe), breathing=self._breathing)
             advised = judge if recipe.unchecked else partial(judge, advice=lambda: self._advice)
             judged = self._with_notes(advised(found))
         result = build_result(
@@ -95,7 +97,9 @@ class Footage:
     def _fuse(self, start_s: float, end_s: float, progress: Progress | None = None) -> Measurement:
         trace, settings = self._trace.between(start_s, end_s), self.request.settings
         if self._finger is None:
-            return fusion(trace, settings, hurried=self.hurried, progress=progress)
+            return fusion(
+                trace, settings, breathing=self._breathing, hurried=self.hurried, progress=progress
+            )
         return measure_contact(
             self._finger.between(start_s, end_s),
             settings,
@@ -116,6 +120,10 @@ class Footage:
     @property
     def _trace(self) -> ColorTrace:
         return self._clocked[0]
+
+    @cached_property
+    def _breathing(self) -> Breathing | None:
+        return breathing_of(self._trace)
 
     @cached_property
     def _finger(self) -> Signal | None:

@@ -13,6 +13,7 @@ from hrvkit.model.source import Source
 from hrvkit.paths import PathLike
 from hrvkit.pipeline.conditions import conditions_of
 from hrvkit.pipeline.request import Request
+from hrvkit.quality.comparability import hf_band_warnings, noise_warnings
 from hrvkit.quality.segments import judge_segment
 from hrvkit.quality.verdict import Judge, Judged
 from hrvkit.settings import plain
@@ -57,6 +58,7 @@ def build_result(
     segments = tuple(judge_segment(judged.found, part, judge, source.bounds_s) for part in parts)
     if empty := dict.fromkeys(s.name for s in segments if s.name and not s.intervals_kept):
         warnings.append(f"Segment {', '.join(empty)} holds no kept interval.")
+    warnings += hf_band_warnings(judged, segments, request.settings) + noise_warnings(segments)
     found = judged.kept(segments)
     return Result(
         ibi=found.ibi,
@@ -66,6 +68,7 @@ def build_result(
         windows=found.readings,
         segments=segments,
         pulse=found.pulse,
+        breathing=found.breathing,
         input=source.record(),
         settings={name: plain(value) for name, value in options.items()} | request.record(),
     )

@@ -62,7 +62,8 @@ def with_second_looks(
     if found is first:
         return found
     starts_s = window_starts_s(*source.bounds_s, request.settings)
-    return replace(found, readings=judge_windows(found.ibi, starts_s, request.settings)[1])
+    readings = judge_windows(found.ibi, starts_s, request.settings)[1]
+    return replace(found, readings=readings, first_look=first)
 
 
 def _is_sound(series: IBISeries) -> bool:

@@ -17,10 +17,12 @@ MIN_RATE_S, MIN_HRV_S = 6.0, 20.0
 MIN_BEAT_SNR = 2.0
 # Under these log odds of a pulse, the chain of beats can slip by a cycle and still look clean.
 MIN_HRV_ODDS = 70.0
-# The RMSSD interval may be this wide, or this share of the value if that is more.
-MAX_WIDTH_MS, MAX_WIDTH_SHARE = 45.0, 1.35
-# An interval that reaches from nearly nothing to a normal value is only an upper bound.
-MAX_RATIO, _SMALL_MS = 15.0, 10.0
+# With less of RMSSD resting on the data, its value would mostly repeat the prior.
+MIN_DATA_SHARE = 0.4
+NOT_FOR_HRV = (
+    "Do not compute HRV from nn_ms.txt or ibi.csv: their intervals are smoothed, and what is left "
+    "of their variability is not the heart's."
+)
 # Of the median beat and of all together, and RMSSD as a share of the interval.
 _FAINT_SNR, _FAINT_TOTAL_SNR, _VARIED_SHARE = 5.6, 700.0, 0.04
 _MACHINE_SDNN_MS = 2.0
@@ -42,22 +44,41 @@ def no_pulse(fused: Measurement) -> str | None:
     return None
 
 
-def hrv_too_uncertain(fused: Measurement, metrics: Metrics) -> str | None:
-    """The beats can be counted, but not timed."""
+def beats_not_timed(fused: Measurement, metrics: Metrics) -> str | None:
+    """The beats can be counted, but are too few or too faint for even a bound on HRV."""
     kept_s, rmssd = NormalIntervals.of(fused.ibi).duration_s, metrics["rmssd_ms"]
-    if kept_s < MIN_HRV_S or rmssd.value is None or rmssd.low is None or rmssd.high is None:
+    if kept_s < MIN_HRV_S or rmssd.value is None or rmssd.high is None:
         return f"Only {kept_s:.0f} s of clean beats were found, and HRV needs {MIN_HRV_S:.0f} s."
-    too_wide = rmssd.high - rmssd.low > max(MAX_WIDTH_MS, MAX_WIDTH_SHARE * rmssd.value)
-    too_wide |= rmssd.high > max(_SMALL_MS, MAX_RATIO * rmssd.low)
     seen = fused.evidence
-    if (
-        too_wide
-        or _may_lose_steps(fused, rmssd.value)
-        or (seen and (seen.beat_snr < MIN_BEAT_SNR or seen.log_odds < MIN_HRV_ODDS))
-    ):
-        noise_ms = np.median(fused.ibi.raw_beat_sd_ms[fused.ibi.kept])
-        return f"Each beat can be timed only to about {noise_ms:.0f} ms, too coarse for HRV."
-    return None
+    is_faint = seen and (seen.beat_snr < MIN_BEAT_SNR or seen.log_odds < MIN_HRV_ODDS)
+    return _too_coarse(fused.ibi) if is_faint or _may_lose_steps(fused, rmssd.value) else None
+
+
+def hidden_by_noise(series: IBISeries, metrics: Metrics) -> str | None:
+    """The data show only that the quick variability is not large."""
+    rmssd = metrics["rmssd_ms"]
+    if rmssd.data_share is None or rmssd.data_share >= MIN_DATA_SHARE:
+        return None
+    return f"{_too_coarse(series)} The data show only that RMSSD is under {rmssd.high:.0f} ms."
+
+
+def _too_coarse(series: IBISeries) -> str:
+    return (
+        f"Each beat can be timed only to about {beat_noise_ms(series):.0f} ms, too coarse for HRV."
+    )
+
+
+def beat_noise_ms(series: IBISeries) -> float | None:
+    """The median timing noise of the kept beats, if they state it."""
+    noise_ms = series.raw_beat_sd_ms[series.kept]
+    is_known = len(noise_ms) and np.isfinite(noise_ms).all()
+    return round(float(np.median(noise_ms)), 2) if is_known else None
+
+
+def smoothed_warnings(series: IBISeries, no_hrv: str | None) -> list[str]:
+    """Another program would gladly give the HRV that is withheld here."""
+    is_tempting = no_hrv and NormalIntervals.of(series).duration_s >= MIN_HRV_S
+    return [NOT_FOR_HRV] if is_tempting else []
 
 
 def _may_lose_steps(fused: Measurement, rmssd_ms: float) -> bool:

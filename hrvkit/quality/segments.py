@@ -8,6 +8,7 @@ from hrvkit.beats.irregular import not_sinus
 from hrvkit.hrv.segments import Part
 from hrvkit.model.measurement import Measurement
 from hrvkit.model.segment import Segment
+from hrvkit.quality.rules import beat_noise_ms
 from hrvkit.quality.verdict import Judge, Judged
 
 # A recording that keeps little gets a warning. A segment's row has no place for one, and what
@@ -35,6 +36,7 @@ def judge_segment(
         part.occurrence,
         judged.status,
         judged.reason,
+        None if judged.no_rate else beat_noise_ms(found.ibi),
     )
 
 
@@ -47,4 +49,8 @@ def _if_filled(judged: Judged, length_s: float) -> Judged:
     reason = f"Clean beats fill only {100 * kept:.0f}% of this segment."
     if followed < _LEAST_FOR_RATE:
         return replace(judged, no_rate=reason)
-    return replace(judged, no_hrv=judged.no_hrv or reason) if kept < _LEAST_FOR_HRV else judged
+    if kept < _LEAST_FOR_HRV:
+        return replace(
+            judged, no_hrv=reason if judged.bounded else judged.no_hrv or reason, bounded=False
+        )
+    return judged

@@ -5,13 +5,15 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from hrvkit.hrv.catalogue import RATE_METRICS
+from hrvkit.breathing.rate import breathing_rate
+from hrvkit.hrv.catalogue import BREATHING_RATE, QUICK_METRICS, RATE_METRICS
 from hrvkit.model.estimate import Estimate
 from hrvkit.model.measurement import Measurement
 from hrvkit.model.reading import Reading
 from hrvkit.model.reasons import NO_PULSE, PREMATURE
 from hrvkit.model.segment import Segment
 from hrvkit.model.series import rows_between
+from hrvkit.quality.rules import beat_noise_ms
 
 OK, HR_ONLY, REFUSED = "ok", "hr_only", "refused"
 UNCHECKED = (
@@ -32,6 +34,7 @@ class Judged:
     irregular: bool = False  # whether the rhythm, and not the recording, is the reason
     figures: Mapping[str, float] = field(default_factory=dict)  # for `Result.quality`
     checked: bool = True
+    bounded: bool = False  # whether the upper ends of the quick metrics hold, even if withheld
 
     @property
     def status(self) -> str:
@@ -47,9 +50,16 @@ class Judged:
         """The metrics, with all that the verdict forbids withheld."""
         allowed = {OK: self.metrics, HR_ONLY: RATE_METRICS, REFUSED: ()}[self.status]
         withheld = Estimate(None, withheld=self.reason)
-        return {
-            name: found if name in allowed else withheld for name, found in self.metrics.items()
-        }
+        metrics = {n: found if n in allowed else withheld for n, found in self.metrics.items()}
+        if self.status == HR_ONLY and self.bounded:
+            for name in QUICK_METRICS:
+                own = self.metrics[name]
+                metrics[name] = replace(withheld, high=own.high, data_share=own.data_share)
+        if self.found.breathing is not None and self.status != REFUSED:
+            t_s = self.found.ibi.t_s
+            span_s = float(t_s[-1] - t_s[0]) if len(t_s) else 0.0
+            metrics[BREATHING_RATE] = breathing_rate(self.found.breathing, span_s)
+        return metrics
 
     def kept(self, segments: Iterable[Segment]) -> Measurement:
         """The measurement to save. In a refused one, only segments that stand keep their beats."""
@@ -64,11 +74,17 @@ class Judged:
 
     def record(self) -> dict[str, object]:
         """`Result.quality`."""
-        series, figures = self.found.ibi, dict(self.figures)
+        series = self.found.ibi
         kept = series.kept & (not self.no_rate)
-        noise_ms = series.raw_beat_sd_ms[kept]
-        if len(noise_ms) and np.isfinite(noise_ms).all():
-            figures["beat_noise_ms"] = float(np.median(noise_ms))
+        metrics, source = (
+            self.reported(),
+            "intervals" if self.found.breathing is None else "shoulders",
+        )
+        optional = {
+            "beat_noise_ms": None if self.no_rate else beat_noise_ms(series),
+            "rmssd_data_share": metrics["rmssd_ms"].data_share,
+            "breathing_source": metrics[BREATHING_RATE].value and source,
+        }
         return {
             "status": self.status,
             "reason": self.reason,
@@ -77,7 +93,8 @@ class Judged:
             "irregular": self.irregular,
             "premature_beats": int(np.sum(series.reason == PREMATURE)),
             **({} if self.checked else {"checked": False}),
-            **{name: round(float(value), 2) for name, value in figures.items()},
+            **{name: round(float(value), 2) for name, value in self.figures.items()},
+            **{name: value for name, value in optional.items() if value is not None},
         }
 
 

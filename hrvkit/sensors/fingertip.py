@@ -1,5 +1,7 @@
 """A fingertip on the lens is a contact sensor with three channels, some of them useless."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hrvkit.arrays import Array, moving_mean
@@ -23,7 +25,10 @@ def fingertip_signal(trace: ColorTrace, max_gap_s: float) -> Signal:
     # A colour pinned at black or white says nothing, and the weights find which others do.
     moves = (rgb[used] != rgb[used][:1]).any(axis=0)
     values = np.where(used[:, None], -rgb[:, moves | ~moves.any()], np.nan)
-    return levelled(Signal(trace.t_s, values))
+    signal = levelled(Signal(trace.t_s, values))
+    if trace.time_sd_s is None:
+        return signal
+    return replace(signal, time_sd_s=np.interp(signal.t_s, trace.t_s, trace.time_sd_s))
 
 
 def _jolted(rgb: Array, covered: Array, fps: float) -> Array:

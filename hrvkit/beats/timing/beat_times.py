@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hrvkit.arrays import Array, gaussian_mean, robust_sd, runs
-from hrvkit.beats.rhythm_model import MIN_INTERVALS, infer
+from hrvkit.beats.rhythm_model import FEW_DRAWS, MIN_INTERVALS, MeasuredIntervals, infer
 from hrvkit.beats.timing.channels import Channels
 from hrvkit.beats.timing.mixer import Mixer
 from hrvkit.beats.timing.rhythm import Rhythm, harmonic_count
@@ -155,7 +155,12 @@ def smooth_beats(
     if len(rows) >= MIN_INTERVALS:
         adjacent = np.diff(rows, prepend=-2) == 1
         quickly = channels.values.shape[1] == 1 and bool(np.median(fit.snr) > _CLEAN_SNR)
-        posterior = infer(raw_s[1:][rows], raw_ms[rows], 1000 * sd_s[1:][rows], adjacent, quickly)
+        # The shape is fitted to the beats as they are measured, with their neighbours' share.
+        unused = np.zeros(len(rows))
+        given = MeasuredIntervals(
+            raw_s[1:][rows], raw_ms[rows], 1000 * sd_s[1:][rows], adjacent, unused, unused
+        )
+        posterior = infer(given, FEW_DRAWS, quickly=quickly, fit_noise=True)
         smooth_s[rows] = raw_s[rows] - posterior.start_error_ms / 1000
         smooth_s[rows + 1] = raw_s[rows + 1] - posterior.end_error_ms / 1000
         sd_ms[rows] = posterior.sd_ms
@@ -172,6 +177,7 @@ def smooth_beats(
         raw_ibi_ms=raw_ms.round(3),
         raw_beat_sd_ms=(1000 * sd_s[1:]).round(3),
         beat_snr=fit.snr[1:].round(2),
+        neighbour_share=np.full(len(raw_ms), round(fit.neighbour_share, 4)),
     )
     # The shape must go on being fitted where a beat was seen, even if its time is in doubt.
     return series[seen], _in_order(np.where(verdicts.displaced, raw_s, smooth_s)), blur_s

@@ -21,6 +21,8 @@ _BURST_S, _BURST_LIMIT = 1.0, 4.0
 _QUIET_SHARE = 0.05  # of the mean power, the least that counts as usual
 _COLUMNS_AT_ONCE = 24  # bounds the working memory
 _MAX_KEYFRAME_SHARE = 0.3  # a codec with more codes nearly every frame by itself
+# A hole this long is interpolated well. Of the rest of a longer one, this share is a time error.
+_BRIDGED_S, _HOLE_SD_SHARE = 0.07, 0.3
 _OWN_STEP_PERCENTILE = 40  # of the steps between samples: below those that dropped ones lengthen
 
 
@@ -29,7 +31,8 @@ class Channels:
     """A filtered `Signal` on an even clock; zero where `valid` is false.
 
     `values` is (samples, channels). `disturbance` is 1, or the factor by which to distrust a sample
-    while most channels are in upheaval.
+    while most channels are in upheaval. `time_sd_s` is how far off in time each sample may be,
+    through a doubtful clock or lost frames.
     """
 
     t_s: Array
@@ -39,6 +42,7 @@ class Channels:
     values: Array
     disturbance: Array
     keyframes_s: Array
+    time_sd_s: Array
 
 
 def channel_gain(hz: Array) -> Array:
@@ -66,6 +70,7 @@ class Prefilter:
         self._valid = np.zeros(len(self._t_s), bool)
         for span in self._spans:
             self._valid[span] = True
+        self._time_sd_s = _time_sd_s(source, self._rows, self._t_s) * self._valid
         # The mean of several points a sample, so that a fast sensor's extra samples all count.
         points = max(1, round(source.rate_hz / self._rate_hz))
         self._offsets_s = ((np.arange(points) + 0.5) / points - 0.5) / self._rate_hz
@@ -93,6 +98,7 @@ class Prefilter:
             values=filtered,
             disturbance=np.median(burst, axis=1).astype(float) ** 3,
             keyframes_s=self._known_s[self._keyframes],
+            time_sd_s=self._time_sd_s,
         )
 
     def filtered(self, values: Array) -> Array:
@@ -112,6 +118,16 @@ class Prefilter:
             burst[:, some] = _burst_factor(filtered[:, some], self._valid, self._rate_hz)
         filtered /= burst
         return filtered, burst
+
+
+def _time_sd_s(source: Sampled, rows: Array, t_s: Array) -> Array:
+    """Interpolation puts an upstroke in the middle of a hole, wherever in it that really was."""
+    known_s = source.t_s[rows]
+    holes_s = np.diff(known_s)[np.searchsorted(known_s[1:-1], t_s)]
+    sd_s = _HOLE_SD_SHARE * (holes_s - max(_BRIDGED_S, 1 / source.rate_hz)).clip(0)
+    if source.time_sd_s is None:
+        return sd_s
+    return np.hypot(sd_s, np.interp(t_s, known_s, source.time_sd_s[rows]))
 
 
 def _without_jumps(values: Array, firsts: Array, keyframes: Array) -> Array:

@@ -12,6 +12,7 @@ from itertools import compress, pairwise
 import numpy as np
 
 from hrvkit.beats.irregular import not_sinus
+from hrvkit.beats.recording_fit import fitted_to_recording
 from hrvkit.beats.timing.channels import Channels
 from hrvkit.beats.timing.odds import Presence
 from hrvkit.beats.timing.rhythm import waveform
@@ -73,8 +74,12 @@ def measure_spans(
     measure: Callable[[float, float], Span | None],
     settings: Settings,
     progress: Progress | None = None,
+    completed: Callable[[IBISeries], IBISeries] = lambda series: series,
 ) -> Measurement:
-    """Call `measure` with the start and end of each span, and make one measurement of them."""
+    """Call `measure` with the start and end of each span, and make one measurement of them.
+
+    `completed` adds what else the rhythm model is to know of the beats.
+    """
     planned = plan_spans(source, settings.max_gap_s)
     spans = [
         span for span in shared_map(lambda ends_s: measure(*ends_s), planned, progress) if span
@@ -89,7 +94,8 @@ def measure_spans(
     edges_s = [-math.inf, *seams_s, math.inf]
     pulse = Pulse.joined([s.pulse.between(*edges_s[i : i + 2]) for i, s in enumerate(spans)])
     starts_s = window_starts_s(source.t_s[0], source.t_s[-1], settings)
-    series, readings = judge(_stitch(parts, edges_s[1:]), starts_s, settings)
+    series = fitted_to_recording(completed(_stitch(parts, edges_s[1:])))
+    series, readings = judge(series, starts_s, settings)
     return Measurement(pulse, series, readings, _pooled([span.evidence for span in spans], showing))
 
 

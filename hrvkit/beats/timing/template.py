@@ -22,6 +22,7 @@ HARMONIC_DOUBT = 2.0
 MAX_SIZE, STRONG_QUANTILE = 1.3, 0.65
 SIZE_OWN = 0.8
 LEAST_RESPONSE = 0.8
+SINE_NEIGHBOUR_SHARE = 0.12
 # A beat is small if it falls short by this many standard errors.
 SMALL_ERRORS, LEAST_SIZE = 3.0, 0.3
 
@@ -44,8 +45,22 @@ class BeatFit:
     @property
     def sharpness(self) -> float:
         """The root mean square of the shape's harmonic numbers: 1 for a sine."""
-        power = (self.seen_shape.reshape(2, -1) ** 2).sum(axis=0) + 1e-300
+        power = self._power
         return float(np.sqrt(np.average(np.arange(1, len(power) + 1) ** 2, weights=power)))
+
+    @property
+    def neighbour_share(self) -> float:
+        """The share of each neighbour in a beat's measured time.
+
+        An upstroke belongs to its own beat. A sine has no such landmark, and its phase over a cycle
+        lies partly between this beat and the next, which flattens quick changes of the interval.
+        """
+        sine_share = float(self._power[0] / self._power.sum()) / self.sharpness**2  # of the slope
+        return SINE_NEIGHBOUR_SHARE * sine_share**2
+
+    @property
+    def _power(self) -> Array:
+        return (self.seen_shape.reshape(2, -1) ** 2).sum(axis=0) + 1e-300
 
 
 def local_period_s(beats_s: Array) -> Array:
@@ -118,11 +133,12 @@ def fit_beats(
     gram += 1e-12 * np.trace(gram) * np.eye(len(gram))
     seen_shape = np.linalg.solve(gram, basis.T @ (seen_basis @ shape))
     own_size *= _response(seen_shape, blur_s / np.median(period_s))
+    clock_sd_s = total(slope**2 * view.channels.time_sd_s) / (total(slope**2) + 1e-300)
     return BeatFit(
         shape=shape,
         seen_shape=seen_shape,
         shift_s=move / own_size,
-        sd_s=np.sqrt(density / slope_energy) / own_size,
+        sd_s=np.hypot(np.sqrt(density / slope_energy) / own_size, clock_sd_s),
         size=size / usual,
         snr=usual**2 * wave_energy / density,
         model=usual[owner] * wave,

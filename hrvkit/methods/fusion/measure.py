@@ -3,12 +3,15 @@
 from hrvkit.beats.timing.rhythm import Rhythm, find_rhythm
 from hrvkit.beats.timing.search import best_account
 from hrvkit.beats.timing.spans import Span, measure_spans
+from hrvkit.breathing.at_beats import with_breath
 from hrvkit.methods.fusion.flicker import flicker_lines_hz
 from hrvkit.methods.fusion.patches import prepare_patches
 from hrvkit.methods.fusion.presence import weigh_presence
 from hrvkit.methods.fusion.weights import first_guesses, patch_mixer
+from hrvkit.model.breathing import Breathing
 from hrvkit.model.measurement import Measurement
 from hrvkit.model.progress import Progress
+from hrvkit.model.series import IBISeries
 from hrvkit.model.trace import ColorTrace
 from hrvkit.settings import Settings
 
@@ -17,6 +20,7 @@ def fusion(
     trace: ColorTrace,
     settings: Settings,
     *,
+    breathing: Breathing | None = None,
     hurried: bool = False,
     progress: Progress | None = None,
 ) -> Measurement:
@@ -34,4 +38,7 @@ def fusion(
         found = best_account(patches, mixer, by_ridge, hurried=hurried)
         return Span.of(patches, found, weigh_presence(patches, found.rhythm, found.timing))
 
-    return measure_spans(trace, measure, settings, progress)
+    def completed(series: IBISeries) -> IBISeries:
+        return series if breathing is None else with_breath(series, breathing)
+
+    return measure_spans(trace, measure, settings, progress, completed)

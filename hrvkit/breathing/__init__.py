@@ -1,0 +1,1 @@
+"""Breathing: its wave, its rate, and what they mean for the bands of HRV."""
