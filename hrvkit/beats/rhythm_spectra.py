@@ -17,18 +17,18 @@ _TO_RMSSD = (4 * np.sin(np.pi * CYCLES_PER_BEAT) ** 2).astype(np.float32)
 # The mean and spread of each parameter's normal prior. A size is the part's own RMSSD in ms.
 PRIOR = np.array(
     [
-        [np.log(40), 1.1],  # the size of the quick part
+        [np.log(35), 0.9],  # the size of the quick part
         [np.log(4), 1.2],  # the size of the drift
         [np.log(8), 1.0],  # the size of the blood-pressure waves
-        [0.3, 0.5],  # log odds of broadband jitter against the breathing peak
-        [np.log(0.28), 0.3],  # the breathing rate, Hz
-        [np.log(0.04), 0.5],  # the width of its peak, Hz
+        [-0.5, 1.0],  # log odds of broadband jitter against the breathing peak
+        [np.log(0.3), 0.25],  # the breathing rate, Hz
+        [np.log(0.05), 0.6],  # the width of its peak, Hz
         [0.7, 1.5],  # log odds of what follows the chest, against the rest of the quick part
     ]
 )
 QUICK, _RATE = 0, 4
 _MEASURED_RATE_SPREAD = 0.08
-_MAYER_HZ, _MAYER_WIDTH_HZ, _DRIFT_HZ = 0.09, 0.03, 0.015
+_MAYER_HZ, _MAYER_WIDTH_HZ, _DRIFT_HZ = 0.09, 0.025, 0.015
 _SLOW_UNTIL_HZ, _QUICK_FROM_HZ, _EDGE_ORDER = 0.14, 0.13, 8
 _JITTER_KNEE, _JITTER_FALL = 0.17, 0.3  # in cycles per beat; the exponent beyond it
 

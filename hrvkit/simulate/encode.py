@@ -15,6 +15,7 @@ from hrvkit.simulate.render import Film
 from hrvkit.simulate.scene import Scene
 
 _SUFFIXES = (".mp4", ".mov", ".mkv", ".avi")
+_TICKS_A_FRAME = 100  # for stamps that are uneven
 
 
 def beats_path(video: Path) -> Path:
@@ -49,8 +50,12 @@ def write_simulation(
         rate = Fraction(scene.fps).limit_denominator(1001)
         stream = container.add_stream("libx264", rate, options=options)
         stream.codec_context.width, stream.codec_context.height = scene.width_px, scene.height_px
-        for t_s, image in zip(film.t_s, film.frames(), strict=True):
-            container.mux(stream.encode(av.VideoFrame.from_ndarray(image, format="rgb24")))
+        tick = 1 / rate / (_TICKS_A_FRAME if scene.late_ms else 1)
+        stream.codec_context.time_base = tick
+        for t_s, image in zip(film.stamps_s, film.frames(), strict=True):
+            picture = av.VideoFrame.from_ndarray(image, format="rgb24")
+            picture.pts, picture.time_base = round(t_s / tick), tick
+            container.mux(stream.encode(picture))
             if progress:
                 progress(t_s, scene.duration_s)
         container.mux(stream.encode())

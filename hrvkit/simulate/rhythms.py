@@ -4,7 +4,7 @@ import numpy as np
 
 from hrvkit.arrays import Array
 
-_BREATH_HZ, _BREATH_SWING = 0.1, 0.2
+PACED_HZ, _BREATH_SWING = 0.1, 0.2
 # A few ever quicker beats, then a pause at a stroke, as in a young heart after a deep breath.
 _SLOWING, _SLOWING_EVERY = np.array([0.93, 0.86, 0.8, 0.76, 1.3, 1.17, 1.08, 1.03]), 24
 # Seconds from standing up, and the rate against that at rest.
@@ -24,7 +24,7 @@ def with_rhythm(
             if name == "stand-up":
                 ibi_s[index] /= np.interp(now_s - 0.4 * duration_s, _STANDING_S, _STANDING_RATE)
             else:
-                ibi_s[index] *= 1 + _BREATH_SWING * np.sin(2 * np.pi * _BREATH_HZ * now_s)
+                ibi_s[index] *= 1 + _BREATH_SWING * np.sin(2 * np.pi * PACED_HZ * now_s)
             now_s += ibi_s[index]
     elif name == "abrupt-slowing":
         for first in range(_SLOWING_EVERY // 2, len(ibi_s) - len(_SLOWING), _SLOWING_EVERY):

@@ -34,12 +34,19 @@ class Scene:
     rmssd_ms: float = 45.0
     rhythm: str = "rest"
     premature_beats: int = 0
+    breathing_per_min: float = 0.0
+    chest_pct: float = 3.0
     pulse_pct: float = 1.0
     skin_tone: float = 0.25
     motion: str = "steady"
     brightness: float = 1.0
     flicker_pct: float = 0.0
     banding_pct: float = 0.0
+    shake_px: float = 0.0
+    exposure_pct: float = 0.0
+    hidden_s: float = 0.0
+    dropped_pct: float = 0.0
+    late_ms: float = 0.0
     noise_levels: float = 2.0
     fps: float = 30.0
     width_px: int = 320
@@ -62,11 +69,18 @@ _LIMITS: dict[str, tuple[float, float]] = {
     "hr_bpm": (30, 220),
     "rmssd_ms": (0, 300),
     "premature_beats": (0, 1000),
+    "breathing_per_min": (0, 60),
+    "chest_pct": (0, 20),
     "pulse_pct": (0, 10),
     "skin_tone": (0, 1),
     "brightness": (0.02, 2),
     "flicker_pct": (0, 20),
     "banding_pct": (0, 20),
+    "shake_px": (0, 50),
+    "exposure_pct": (0, 20),
+    "hidden_s": (0, 3600),
+    "dropped_pct": (0, 80),
+    "late_ms": (0, 300),
     "noise_levels": (0, 30),
     "fps": (5, 240),
     "width_px": (64, 4096),

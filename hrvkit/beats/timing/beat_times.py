@@ -35,6 +35,7 @@ class Timing:
     beat_snr: float
     sharpness: float = 1.0  # see `BeatFit`
     second_rise: float = 0.0  # of the shape, too late for a dicrotic wave, as a share of the first
+    neighbour_share: float = 0.0  # see `BeatFit`
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +85,9 @@ def time_beats(draft: Draft) -> Timing:
         series, beats_s, blur_s = smooth_beats(beats_s, fit, chain, channels)
     beat_snr = float(np.median(fit.snr[np.interp(beats_s, channels.t_s, channels.valid) > 0]))
     rise = second_rise(fit.shape, float(np.median(np.diff(beats_s))))
-    return Timing(series, signal, chain.log_odds, beat_snr, fit.sharpness, rise)
+    return Timing(
+        series, signal, chain.log_odds, beat_snr, fit.sharpness, rise, fit.neighbour_share
+    )
 
 
 def unbroken(beats_s: Array, channels: Channels) -> Array:
@@ -177,7 +180,6 @@ def smooth_beats(
         raw_ibi_ms=raw_ms.round(3),
         raw_beat_sd_ms=(1000 * sd_s[1:]).round(3),
         beat_snr=fit.snr[1:].round(2),
-        neighbour_share=np.full(len(raw_ms), round(fit.neighbour_share, 4)),
     )
     # The shape must go on being fitted where a beat was seen, even if its time is in doubt.
     return series[seen], _in_order(np.where(verdicts.displaced, raw_s, smooth_s)), blur_s

@@ -1,5 +1,9 @@
 """`fusion` from top to bottom. docs/fusion.md explains each step."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from hrvkit.beats.timing.rhythm import Rhythm, find_rhythm
 from hrvkit.beats.timing.search import best_account
 from hrvkit.beats.timing.spans import Span, measure_spans
@@ -36,7 +40,9 @@ def fusion(
             return find_rhythm(patches, mixer, first_guesses(patches), flicker_lines_hz(patches))
 
         found = best_account(patches, mixer, by_ridge, hurried=hurried)
-        return Span.of(patches, found, weigh_presence(patches, found.rhythm, found.timing))
+        span = Span.of(patches, found, weigh_presence(patches, found.rhythm, found.timing))
+        shares = np.full(len(span.ibi), round(found.timing.neighbour_share, 4))
+        return replace(span, ibi=replace(span.ibi, neighbour_share=shares))
 
     def completed(series: IBISeries) -> IBISeries:
         return series if breathing is None else with_breath(series, breathing)

@@ -91,7 +91,7 @@ def compare(result: Result, reference: IBISeries, withheld: Collection[str] = ()
         floor_mae_ms=_mean_size(smooth_ms[partners] - true_ms),
     )
     for short, (name, unit) in COMPARED.items():
-        error, inside = _held_against(metrics[name], truth[name].value)
+        error, inside = held_against(metrics[name], truth[name].value)
         scores = replace(scores, **{f"{short}_error_{unit}": error, f"{short}_inside": inside})  # type: ignore[arg-type]
     pairs = {"t_s": own.t_s[rows], "ibi_ms": own_ms, "reference_ibi_ms": true_ms}
     names = [name for name, _ in COMPARED.values()]
@@ -143,7 +143,8 @@ def _matched_beats(own_s: Array, true_s: Array) -> int:
     return int(np.sum(mutual & (abs(true_s[partners] - own_s) <= _SAME_BEAT_S)))
 
 
-def _held_against(own: Estimate, true: float | None) -> tuple[float | None, bool | None]:
+def held_against(own: Estimate, true: float | None) -> tuple[float | None, bool | None]:
+    """The error of an estimate, and whether its confidence interval holds the truth."""
     if own.value is None or true is None:
         return None, None
     inside = None if own.low is None or own.high is None else bool(own.low <= true <= own.high)

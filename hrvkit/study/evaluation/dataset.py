@@ -33,7 +33,7 @@ def score_recordings(
     for done, recording in enumerate(recordings, 1):
         try:
             reference = reference_beats(recording.references[0], recording.source)
-            footage = _footage(recording, request, recipes, options, cache)
+            footage = footage_of_recording(recording, request, recipes, options, cache)
             found = run_methods(footage, recipes, reference)[1]
         except InputError as error:
             failure = {"status": FAILED, "reason": error.command_line}
@@ -45,7 +45,7 @@ def score_recordings(
     return rows
 
 
-def _footage(
+def footage_of_recording(
     recording: Recording,
     request: Request,
     recipes: Sequence[Recipe],

@@ -9,9 +9,10 @@ import numpy as np
 from hrvkit.arrays import Array
 from hrvkit.model.result import Result
 from hrvkit.model.series import IBISeries
+from hrvkit.settings import settings_among
 from hrvkit.study.agreement.alignment import find_alignment
 from hrvkit.study.agreement.clock import Clock, on_own_clock
-from hrvkit.study.agreement.scores import COMPARED, compare, paired_rows
+from hrvkit.study.agreement.scores import COMPARED, compare, held_against, paired_rows
 from hrvkit.study.agreement.sides import trusted
 
 Row = dict[str, Any]
@@ -41,9 +42,12 @@ def clock_lag_s(series: IBISeries, reference: IBISeries) -> float:
 
 def score(result: Result, reference: IBISeries | None, clocks: Sequence[Clock]) -> Row:
     """The result's values and, against a reference, its signed errors over their common time."""
-    row: Row = {"method": result.settings["method"], "status": result.quality["status"]}
+    row: Row = {"method": result.settings.get("method"), "status": result.quality["status"]}
     row |= {name: result.metrics[name].value for name, _ in COMPARED.values()}
-    notes = {"reason": result.quality["reason"], "unchecked": result.settings["unchecked"]}
+    notes = {
+        "reason": result.quality["reason"],
+        "unchecked": result.settings.get("unchecked", False),
+    }
     if reference is None:
         return row | notes
     found = compare(result, on_own_clock(reference, clocks))
@@ -52,6 +56,11 @@ def score(result: Result, reference: IBISeries | None, clocks: Sequence[Clock]) 
         row[name] = found.metrics[name].value
         row[f"reference_{name}"] = found.reference_metrics[name].value
         row[f"{short}_error_{unit}"] = scores[f"{short}_error_{unit}"]
+    own, true = (
+        result.metrics["ln_hf"],
+        found.reference.hrv(settings=settings_among(result.settings))["ln_hf"],
+    )
+    row["ln_hf_error"], row["ln_hf_inside"] = held_against(own, true.value)
     row["rmssd_inside"] = scores["rmssd_inside"]
     row["rmssd_width_ms"] = (
         None if rmssd.low is None or rmssd.high is None else rmssd.high - rmssd.low
@@ -88,4 +97,6 @@ def summarise(rows: Sequence[Row]) -> Row:
         "rmssd_mae_ms": mean_size("rmssd_error_ms"),
         "rmssd_inside": mean_size("rmssd_inside"),
         "rmssd_width_ms": mean_size("rmssd_width_ms"),
+        "ln_hf_mae": mean_size("ln_hf_error"),
+        "ln_hf_inside": mean_size("ln_hf_inside"),
     }
