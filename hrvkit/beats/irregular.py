@@ -15,7 +15,8 @@ from hrvkit.model.series import IBISeries
 _WINDOW_BEATS, _LEAST_BEATS, _ORDER = 64, 20, 3
 # The unforeseen part of an interval, as a share of it. A slow heart has far more of its own.
 _AT_MS, _CHAOTIC_SHARE = (500.0, 1000.0), (0.09, 0.14)
-_FORETOLD = 0.7  # a wave leaves less than this share of the spread unforeseen
+# A wave leaves less than this share of the spread unforeseen, or this if it is noisy.
+_FORETOLD, _FORETOLD_IN_NOISE = 0.7, 0.85
 # With this share of intervals outside the sinus rhythm, what is left no longer describes it.
 MAX_NOT_SINUS = 0.3
 
@@ -32,16 +33,28 @@ def chaotic(ibi_ms: Array, noise_ms: Array | None = None, margin: float = 1.0) -
     length = min(count, _WINDOW_BEATS)
     firsts = np.unique(np.r_[np.arange(0, count - length, length // 2), count - length])
     rows = firsts[:, None] + np.arange(length)
-    level_ms = np.median(ibi_ms[rows], axis=1)
-    centred_ms = ibi_ms[rows] - level_ms[:, None]
+    wild = _is_wild(ibi_ms[rows], None if noise_ms is None else noise_ms[rows], margin, _FORETOLD)
+    votes = np.bincount(rows.ravel(), np.repeat(wild, length), count)
+    return 2 * votes >= np.bincount(rows.ravel(), minlength=count)
+
+
+def is_chaotic_throughout(ibi_ms: Array, noise_ms: Array) -> bool:
+    """The same test of all at once, which still holds where noise leaves each window in doubt."""
+    if len(ibi_ms) < _LEAST_BEATS:
+        return False
+    return bool(_is_wild(ibi_ms[None], noise_ms[None], 1.0, _FORETOLD_IN_NOISE)[0])
+
+
+def _is_wild(ibi_ms: Array, noise_ms: Array | None, margin: float, foretold: float) -> Array:
+    """For each row of intervals."""
+    level_ms = np.median(ibi_ms, axis=1)
+    centred_ms = ibi_ms - level_ms[:, None]
     unforeseen_ms, spread_ms = _unforeseen(centred_ms), _spread(centred_ms)
     own_ms2 = unforeseen_ms**2
     if noise_ms is not None:
-        own_ms2 = own_ms2 - np.mean(noise_ms[rows] ** 2, axis=1)
+        own_ms2 = own_ms2 - np.mean(noise_ms**2, axis=1)
     wild = own_ms2 > (margin * level_ms * np.interp(level_ms, _AT_MS, _CHAOTIC_SHARE)) ** 2
-    wild &= unforeseen_ms > _FORETOLD * spread_ms
-    votes = np.bincount(rows.ravel(), np.repeat(wild, length), count)
-    return 2 * votes >= np.bincount(rows.ravel(), minlength=count)
+    return wild & (unforeseen_ms > foretold * spread_ms)
 
 
 def _spread(centred_ms: Array) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from hrvkit.arrays import Array
 from hrvkit.beats.ectopy import find_ectopy
-from hrvkit.beats.irregular import MAX_NOT_SINUS, chaotic, not_sinus
+from hrvkit.beats.irregular import MAX_NOT_SINUS, chaotic, is_chaotic_throughout, not_sinus
 from hrvkit.beats.timing.beat_times import Draft, Timing, find_beats, time_beats, unbroken
 from hrvkit.beats.timing.channels import Channels
 from hrvkit.beats.timing.free_chain import FreeChain, free_chain
@@ -96,16 +96,24 @@ def best_account(
     if _is_settled(best.timing):
         return best
     free, signal = _free_beats(best.timing, plain, mixer)
-    if free.log_odds > max(_FREE_LEAST_ODDS, _BETTER_RATIO * best.timing.log_odds):
+    if _is_a_start(free, best.timing):
         best = or_from(free.beats_s, signal)
     loose = _intervals(free, channels)
     is_wild = _is_irregular(loose, np.interp(loose.t_s, channels.t_s, free.clarity))
-    if _is_coupled(best.timing) or (is_wild and _outweighs(free, best.timing)):
+    if (
+        _is_coupled(best.timing)
+        or _is_chaotic(best.timing)
+        or (is_wild and _outweighs(free, best.timing))
+    ):
         log_odds = max(free.log_odds, best.timing.log_odds)
         timing = Timing(loose.rejecting(loose.kept, IRREGULAR), signal, log_odds, free.beat_snr)
         counted = free.beat_snr > COUNTABLE_SNR and is_wild
         return replace(best, timing=timing, irregular=True, counted=counted)
     return best
+
+
+def _is_a_start(free: FreeChain, held: Timing) -> bool:
+    return free.log_odds > max(_FREE_LEAST_ODDS, _BETTER_RATIO * held.log_odds)
 
 
 def _least_to_win(held: Timing) -> float:
@@ -138,12 +146,20 @@ def _is_settled(timing: Timing) -> bool:
     series = timing.series
     if timing.beat_snr < CLEAR_SNR or len(series) < _LEAST_BEATS or _is_out_of_step(timing):
         return False
-    return not _is_strained(timing) and bool(np.median(series.ibi_ms) < HIDES_BEATS_MS)
+    is_even = not (_is_strained(timing) or _is_chaotic(timing))
+    return is_even and bool(np.median(series.ibi_ms) < HIDES_BEATS_MS)
 
 
 def _is_coupled(timing: Timing) -> bool:
     """Whether the one shape holds two beats, as in bigeminy."""
     return timing.beat_snr > _SOUND_SNR and timing.second_rise > _SECOND_BEAT
+
+
+def _is_chaotic(timing: Timing) -> bool:
+    """Whether the paced chain's own intervals are irregular beyond their noise."""
+    series = timing.series
+    is_firm = timing.log_odds > _FREE_LEAST_ODDS
+    return is_firm and is_chaotic_throughout(series.raw_ibi_ms, np.sqrt(2) * series.raw_beat_sd_ms)
 
 
 def _is_strained(timing: Timing) -> bool:
