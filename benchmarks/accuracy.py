@@ -16,6 +16,7 @@ from scorer import figures, print_table, recordings_in, score_one
 
 from hrvkit.formats.cells import write_rows
 from hrvkit.methods.registry import find_recipe
+from hrvkit.simulate.render import Film
 
 REAL = ("video", "trace", "finger", "ppg")
 LABELS = {
@@ -55,8 +56,7 @@ def print_figures(title, rows):
 
 
 def print_breathing(rows, scenes):
-    true = {name: scene.breathing_per_min for name, scene in scenes.items()}
-    true |= {name: 6.0 for name, scene in scenes.items() if scene.rhythm == "paced-breathing"}
+    true = {name: Film(scene).breathing_per_min for name, scene in scenes.items()}
     live = [row for row in rows["rendered"] if row["status"] != "refused"]
     errors = [abs(r["breaths"] - true[r["recording"]]) for r in live if r["breaths"]]
     print(f"Breathing, rendered: {len(errors)} of {len(live)} given;", end=" ")

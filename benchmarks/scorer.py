@@ -4,8 +4,6 @@ import os
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")  # one recording to a core
 
-from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -32,20 +30,18 @@ def recordings_in(folder):
     return found or find_recordings(folder)[0]
 
 
-@cache
-def _loaded(recording, traces):
+def measured(recording, traces, recipe=FUSION):
+    """The result and its reference. A video is decoded once, into the folder `traces`."""
     reference = reference_beats(recording.references[0], recording.source)
     if recording.source.name == "ppg.csv":
-        return None, reference
-    return footage_of_recording(recording, Request(), [FUSION], VideoOptions(), traces), reference
+        return hrvkit.process_ppg(recording.source), reference
+    footage = footage_of_recording(recording, Request(), [recipe], VideoOptions(), traces)
+    return footage.measure(recipe, {}), reference
 
 
 def score_one(recording, traces, recipe=FUSION):
-    """A row as in `evaluate`'s recordings.csv. A video is decoded once, into `traces`."""
-    footage, reference = _loaded(recording, traces)
-    result = (
-        replace(footage).measure(recipe, {}) if footage else hrvkit.process_ppg(recording.source)
-    )
+    """A row as in `evaluate`'s recordings.csv."""
+    result, reference = measured(recording, traces, recipe)
     row = {"recording": recording.name, "breaths": result.metrics["breathing_rate_per_min"].value}
     row["data_share"] = result.metrics["rmssd_ms"].data_share
     if not len(reference) or reference.kept.mean() < _LEAST_SINUS_SHARE:

@@ -1,5 +1,6 @@
 """Builders of test inputs."""
 
+from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 
@@ -8,11 +9,11 @@ import numpy as np
 
 from hrvkit.methods.registry import Recipe, find_recipe
 from hrvkit.model.source import Source
-from hrvkit.model.trace import ColorTrace
+from hrvkit.model.trace import CHEST_RISE, ColorTrace
 from hrvkit.pipeline.footage import Footage
 from hrvkit.pipeline.request import Request
 from hrvkit.settings import Settings
-from hrvkit.simulate.heart import blood_volume, draw_beats, smooth_noise
+from hrvkit.simulate.heart import blood_volume, draw_beats, draw_beats_and_chest, smooth_noise
 from hrvkit.simulate.render import Film
 from hrvkit.simulate.scene import Scene
 
@@ -77,6 +78,17 @@ def make_trace(*, regions=4, noise=0.1, background=False, **changes):
     rgb = np.stack(layers, axis=1) + noise * rng.standard_normal((len(t_s), len(layers), 3))
     names = (*(f"patch{i}" for i in range(regions)), *["background"] * background)
     return ColorTrace(t_s.round(6), names, rgb.astype(np.float32)), beats.between(0, t_s[-1])
+
+
+def make_breathing_trace(**changes):
+    """The same, with the chest that drives its heart."""
+    changes = {"duration_s": 45} | changes
+    trace, truth = make_trace(**changes)
+    scene = Scene(**{name: v for name, v in changes.items() if name not in ("noise", "regions")})
+    chest = draw_beats_and_chest(scene, np.random.default_rng(scene.seed))[1]
+    size_px = np.full(len(trace.t_s), 60, np.float32)
+    motion = {CHEST_RISE: chest(trace.t_s).astype(np.float32)}
+    return replace(trace, head={"head_size_px": size_px}, motion=motion), truth
 
 
 def measure(trace, method="fusion", **settings):

@@ -22,7 +22,7 @@ MIN_INTERVALS = 5
 NOISE_CORRELATION = 0.1
 # The spread of the log of the true over the stated noise variance: between recordings, and what is
 # left of that once a recording's own has been fitted.
-_NOISE_SPREAD, _NOISE_DOUBT = 0.17, 0.1
+_NOISE_SPREAD, _NOISE_DOUBT = 0.25, 0.1
 _LEAST_BREATHING_SHARE = 0.4  # of the beats, for the chest to be used
 
 

@@ -49,16 +49,16 @@ def _measured(trace: ColorTrace, rows: Array) -> Array:
         own_px = rise_px[rows].astype(float)
         return 100 / size_px * np.nan_to_num(np.diff(own_px, prepend=own_px[0]))
 
-    chest = steps_pct(trace.motion[CHEST_RISE])
-    # A moving camera shows in the room. Before a plain wall, only the head shows it.
-    references = [
-        (trace.motion.get(ROOM_RISE, absent), 1.0),
-        (-trace.head.get(HEAD_PLACE[1], absent), 0.0),
+    room = steps_pct(trace.motion.get(ROOM_RISE, absent))
+    chest, head = (
+        _less_shared(steps_pct(rise_px), room, 1.0, known_s)
+        for rise_px in (trace.motion[CHEST_RISE], -trace.head.get(HEAD_PLACE[1], absent))
+    )
+    # Before a plain wall, only the head shows that the camera moves. But it also moves by itself.
+    found = [
+        _wave(np.interp(t_s, known_s, np.cumsum(steps)))
+        for steps in (chest, _less_shared(chest, head, 0.0, known_s))
     ]
-    found = []
-    for rise_px, usual_gain in references:
-        own = _less_shared(chest, steps_pct(rise_px), usual_gain, known_s)
-        found.append(_wave(np.interp(t_s, known_s, np.cumsum(own))))
     rise_pct, rate_per_min = max(found, key=lambda pair: np.isfinite(pair[1]).sum())
     return np.array([t_s, rise_pct, rate_per_min])
 

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from hrvkit.cli.printing import say, value_cells
+from hrvkit.hrv.catalogue import BREATHING_RATE
 from hrvkit.live.session import LiveReading
 
 _BARS = "▁▂▃▄▅▆▇█"
@@ -43,7 +44,7 @@ def dashboard(quiet: bool) -> Iterator[Callable[[LiveReading], None]]:
 
 
 def _rows(reading: LiveReading) -> list[str]:
-    rmssd = reading.metrics["rmssd_ms"]
+    rmssd, breaths = reading.metrics["rmssd_ms"], reading.metrics[BREATHING_RATE].value
     if reading.beat_noise_ms is None:
         quality = "no usable pulse"
     else:
@@ -54,6 +55,7 @@ def _rows(reading: LiveReading) -> list[str]:
         "RMSSD": "  ".join(value_cells("rmssd_ms", rmssd)).strip()
         if reading.status == "ok"
         else "-",
+        "Breathing": f"{breaths:.0f} /min" if breaths else "-",
         "Quality": quality,
     }
     return [f"{name:<12}{text}" for name, text in rows.items()] + list(reading.advice)

@@ -10,15 +10,18 @@ from typing import TYPE_CHECKING
 import click
 
 from hrvkit.formats.folder import SEGMENTS, summary_json
-from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
+from hrvkit.hrv.catalogue import CATALOGUE
 from hrvkit.model.estimate import Estimate
 from hrvkit.model.result import Result
 from hrvkit.report.wording import (
     NOT_ECG,
     PULSE_KINDS,
+    data_share_text,
     duration_text,
+    headlines,
     interval_text,
     number_text,
+    plain_file_text,
     reading_text,
     segment_names,
 )
@@ -81,9 +84,9 @@ def grid(content: "Grid") -> None:
 
 def value_cells(name: str, estimate: Estimate) -> list[str]:
     """An estimate and its interval."""
-    if estimate.value is None:
-        return ["withheld", ""]
     interval = interval_text(name, estimate)
+    if estimate.value is None:
+        return ["withheld", interval]
     value = f"{number_text(name, estimate.value):>5} {CATALOGUE[name].unit}"
     return [value, interval and f"95%: {interval}"]
 
@@ -111,24 +114,29 @@ def _summary(result: Result) -> None:
         f"{facts['name']}: {duration_text(facts['duration_s'])}, "
         f"{result.ibi.kept.sum()} of {len(result.ibi)} intervals kept, {how}"
     )
-    names = [*HEADLINES, *(name for name in _IF_THERE if result.metrics[name].value is not None)]
+    names = [
+        *headlines(result),
+        *(name for name in _IF_THERE if result.metrics[name].value is not None),
+    ]
     table([[CATALOGUE[name].label, *value_cells(name, result.metrics[name])] for name in names])
     if result.quality["reason"]:
         say(f"HRV withheld: {result.quality['reason']}")
     elif facts["kind"] in PULSE_KINDS:
-        say(NOT_ECG)
+        for note in filter(None, (data_share_text(result), plain_file_text(result), NOT_ECG)):
+            say(note)
 
 
 def _segments(result: Result) -> None:
     named = [segment for segment in result.segments if segment.name]
+    names = headlines(result)
     if any(segment.status != "refused" for segment in named):
         rows = [
             [label, f"{s.start_s:.0f}-{s.end_s:.0f}", s.status or ""]
-            + [value_cells(name, s.metrics[name])[0] for name in HEADLINES]
+            + [value_cells(name, s.metrics[name])[0] for name in names]
             for label, s in zip(segment_names(named), named[:_MAX_ROWS], strict=False)
         ]
         say()
-        table([["Segment", "Seconds", "Status", *(CATALOGUE[n].label for n in HEADLINES)], *rows])
+        table([["Segment", "Seconds", "Status", *(CATALOGUE[n].label for n in names)], *rows])
     if len(named) > _MAX_ROWS or (result.settings.get("every_s") and result.segments):
         standing = sum(segment.status == "ok" for segment in result.segments)
         say(f"{SEGMENTS} has all {len(result.segments)} segments; {standing} give HRV.")

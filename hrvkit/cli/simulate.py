@@ -63,22 +63,26 @@ def demo(out: Path | None, method: str | None) -> None:
     import tempfile
 
     from hrvkit.cli import printing
-    from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
+    from hrvkit.hrv.catalogue import BREATHING_RATE, CATALOGUE
+    from hrvkit.model.estimate import Estimate
     from hrvkit.processing.camera import process_video
+    from hrvkit.report.wording import headlines
     from hrvkit.simulate.encode import write_simulation
+    from hrvkit.simulate.render import Film
 
     scene = Scene(duration_s=40)
     with tempfile.TemporaryDirectory() as scratch:
         video = Path(scratch) / "simulated.mp4"
         with printing.progress_bar("Rendering", False) as progress:
             truth = write_simulation(scene, video, progress).hrv()
+        truth[BREATHING_RATE] = Estimate(Film(scene).breathing_per_min)
         with printing.progress_bar("Measuring", False) as progress:
             result = process_video(video, progress=progress, **options.given({"method": method}))
     printing.say(
         f"A simulated face video of {scene.duration_s:g} s, method {result.settings['method']}:"
     )
     rows = [["", " true", "measured", ""]]
-    for name in HEADLINES:
+    for name in headlines(result):
         true = printing.value_cells(name, truth[name])[0]
         rows.append(
             [CATALOGUE[name].label, true, *printing.value_cells(name, result.metrics[name])]

@@ -99,7 +99,10 @@ CATALOGUE = {
     "lf_peak_hz": _band("LF peak", "Hz", "Frequency of the band's maximum", _LF_S),
     "hf_peak_hz": _band("HF peak", "Hz", "Frequency of the band's maximum", _HF_S),
     "breathing_rate_per_min": _band(
-        "Breathing rate", "/min", "A clear HF peak, read as respiratory sinus arrhythmia", _HF_S
+        "Breathing rate",
+        "/min",
+        "From the shoulders in a face video; otherwise a clear HF peak",
+        _HF_S,
     ),
     "sd1_ms": Metric("SD1", "ms", "Spread of the Poincaré plot across its diagonal", NONLINEAR),
     "sd2_ms": Metric("SD2", "ms", "Spread of the Poincaré plot along its diagonal", NONLINEAR),

@@ -6,21 +6,25 @@ from collections.abc import Callable, Iterator
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hrvkit.hrv.catalogue import CATALOGUE, FREQUENCY, HEADLINES, NONLINEAR, TIME
+from hrvkit.hrv.catalogue import CATALOGUE, FREQUENCY, NONLINEAR, TIME
 from hrvkit.model.result import Result
 from hrvkit.report import plots
 from hrvkit.report.document import Block, Cards, Document, Grid, Heading, Picture, Text
 from hrvkit.report.ecg import ecg_pictures
-from hrvkit.report.methods_text import methods_paragraph, settings_line
+from hrvkit.report.methods_text import methods_paragraph
+from hrvkit.report.references import references_of
 from hrvkit.report.segments import segment_blocks
 from hrvkit.report.stages import draw_pca_stages
+from hrvkit.report.used_settings import settings_line
 from hrvkit.report.wording import (
     NOT_ECG,
     PULSE_KINDS,
     duration_text,
+    headlines,
     interval_text,
     notes_of,
     number_text,
+    plain_file_text,
     value_text,
     verdict_text,
 )
@@ -66,18 +70,18 @@ def report_of(result: Result) -> Document:
         blocks += [Heading("Variability"), *_variability(result)]
     if status != "refused":
         blocks += _tables(result)
-    blocks += [Heading("Recording"), _recording(result), *_stages(result)]
-    blocks += [
-        Heading("Methods"),
-        Text(methods_paragraph(result)),
-        Text(settings_line(result), "small"),
-    ]
+    blocks += [Heading("Recording"), _recording(result)]
+    if result.ibi.kept.any() and (caution := plain_file_text(result)):
+        blocks.append(Text(caution, "small"))
+    methods = methods_paragraph(result)
+    blocks += [*_stages(result), Heading("Methods"), Text(methods)]
+    blocks += [Text(text, "small") for text in (*references_of(methods), settings_line(result))]
     return Document(f"HRV report: {facts['name']}", " · ".join(about), blocks)
 
 
 def _cards(result: Result) -> Cards:
     cards = []
-    for name in HEADLINES:
+    for name in headlines(result):
         metric, estimate = CATALOGUE[name], result.metrics[name]
         interval, unit = (
             interval_text(name, estimate),
@@ -108,6 +112,9 @@ def _signal(result: Result) -> Iterator[Block]:
     if result.quality["status"] == "hr_only" and not result.quality.get("irregular"):
         caption += " Its beat-to-beat detail is not to be trusted here."
     yield Picture("Tachogram", caption, _plot(plots.tachogram, result), height_in=2.6)
+    if result.breathing is not None and len(result.breathing.t_s):
+        caption = "The rise and fall of the shoulders and chest."
+        yield Picture("Breathing", caption, _plot(plots.breathing, result), height_in=1.9)
     caption = f"A reading from each window of {result.settings['window_s']:g} s."
     yield Picture("Heart rate", caption, _plot(plots.heart_rate, result), wide=False)
     caption = "How much of the time is inside kept intervals."
@@ -158,6 +165,10 @@ def _recording(result: Result) -> Grid:
     for name, (label, unit) in _CIRCUMSTANCES.items():
         if name in quality:
             rows.append([label, f"{quality[name]:.1f} {unit}".strip()])
+    if "rmssd_data_share" in quality:
+        rows.append(
+            ["Share of RMSSD that rests on the data", f"{100 * quality['rmssd_data_share']:.0f} %"]
+        )
     return Grid(["Measure", "Value"], rows)
 
 

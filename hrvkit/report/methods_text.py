@@ -1,23 +1,16 @@
 """The methods paragraph: what was done, in words that can go into a paper."""
 
-from dataclasses import asdict
-
 from hrvkit.hrv.frequency_domain import bands_hz
 from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.hrv.spectrum import spectrum_method
-from hrvkit.methods.registry import STAGES
 from hrvkit.model.result import Result
 from hrvkit.quality.review import edits_text, lifts_refusal
 from hrvkit.report.ecg import ECG_METHODS
-from hrvkit.report.wording import reading_text
+from hrvkit.report.methods_pulse import breathing_sentences, noise_sentences, pulse_sentences
+from hrvkit.report.wording import PULSE_KINDS, duration_text, reading_text
 from hrvkit.settings import Settings, settings_among
 
-_TIMING = (
-    "Beats were timed by matching the recording's own pulse shape. Timing noise was estimated from "
-    "the residuals and taken out of the metrics with a Gaussian-process model of the rhythm, which "
-    "also gives the 95% intervals. These cover measurement error, not how the person's HRV varies "
-    "from one recording to the next."
-)
+_NOT_ECG = "Variability of the pulse is close to that of the ECG at rest, but is not the same."
 _CLEANING = {
     "auto": "Premature, misplaced, extra and missed beats were rejected by comparing each interval "
     "with the normal ones around it, against the usual size of their successive differences, as "
@@ -36,11 +29,13 @@ _SPECTRA = {
 def methods_paragraph(result: Result) -> str:
     """The whole analysis, in the past tense."""
     settings = settings_among(result.settings)
-    source = {"ibi": _intervals, "ecg": _ecg}.get(result.input["kind"], _pulse)
+    source = {"ibi": _intervals, "ecg": _ecg}.get(result.input["kind"], pulse_sentences)
     sentences = [
-        f"The recording was analysed with hrvkit {result.version}.",
+        f"The recording, of {duration_text(result.input['duration_s'])}, was analysed with hrvkit "
+        f"{result.version}.",
         *source(result, settings),
     ]
+    sentences += _rejected(result)
     if not result.quality.get("checked", True):
         sentences.append("The method's output was reported unchecked, with no test for a pulse.")
     if result.edits:
@@ -49,18 +44,18 @@ def methods_paragraph(result: Result) -> str:
         sentences.append("Without these edits, the values had been withheld as unreliable.")
     sentences += _segments(result)
     if "ok" in (result.quality["status"], *(segment.status for segment in result.segments)):
-        sentences += _metrics(result, settings)
+        sentences += _metrics(result, settings) + noise_sentences(result)
+        sentences += [_NOT_ECG] * (result.input["kind"] in PULSE_KINDS)
     elif result.quality["status"] == "hr_only" and result.quality.get("irregular"):
         sentences.append("The rhythm was irregular, so the mean rate is that of all beats.")
-    return " ".join(sentences)
+    return " ".join(sentences + breathing_sentences(result))
 
 
-def settings_line(result: Result) -> str:
-    """Every option and setting in force, with those that are not the default first."""
-    defaults = asdict(Settings())
-    given = {name: value for name, value in result.settings.items() if value is not None}
-    names = sorted(given, key=lambda name: defaults.get(name) == given[name])
-    return "Settings: " + ", ".join(f"{name}={given[name]}" for name in names) + "."
+def _rejected(result: Result) -> list[str]:
+    count, kept = result.quality["intervals"], result.quality["intervals_kept"]
+    if not kept:
+        return []
+    return [f"Of {count:,} intervals, {count - kept:,} ({1 - kept / count:.1%}) were rejected."]
 
 
 def _segments(result: Result) -> list[str]:
@@ -75,38 +70,6 @@ def _segments(result: Result) -> list[str]:
     return [
         f"Metrics were also computed for {' and '.join(parts)}, each from the intervals wholly "
         "inside it and under the rules that a recording of it alone would meet."
-    ]
-
-
-def _pulse(result: Result, settings: Settings) -> list[str]:
-    method = result.settings.get("method")
-    if result.input["kind"] == "ppg":
-        how = [f"The contact pulse signal was read as {reading_text(result.input)}.", _TIMING]
-    elif method == "fusion" and "finger_seen_pct" in result.quality:
-        how = ["The pulse was taken from the colours of a fingertip on the lens.", _TIMING]
-    elif method == "fusion":
-        how = [
-            "The colours of patches of skin were combined with weights fitted to the recording, "
-            "each applied to samples that it was not fitted to (method fusion).",
-            _TIMING,
-        ]
-    else:
-        stages = ", ".join(f"{s} {result.settings[s]}" for s in STAGES if result.settings[s])
-        how = [
-            f"The pulse was extracted with the method {method} ({stages}).",
-            "Timing noise was not corrected.",
-        ]
-    rules = (
-        f"In windows of {settings.window_s:g} s every {settings.step_s:g} s, intervals more than "
-        f"{settings.max_deviation_pct:g}% from the median were rejected, as were windows that kept "
-        f"no more than {settings.min_retained_pct:g}% of theirs"
-    )
-    if method in (None, "fusion") and not settings.strict_rules:
-        rules += ", except for intervals that the signal showed clearly"
-    return [
-        *how,
-        f"{rules}. Variability of the pulse is close to that of the ECG at rest, but is not the "
-        "same thing.",
     ]
 
 
@@ -137,7 +100,7 @@ def _metrics(result: Result, settings: Settings) -> list[str]:
     if settings.hrv_detrend_lambda:
         said.append(
             "Variability was measured after smoothness-priors detrending "
-            f"(lambda {settings.hrv_detrend_lambda:g} at 4 Hz)."
+            f"(Tarvainen et al. 2002; lambda {settings.hrv_detrend_lambda:g} at 4 Hz)."
         )
     if result.metrics["hf_ms2"].value is not None:
         method = spectrum_method(NormalIntervals.of(result.ibi), settings)

@@ -2,9 +2,9 @@
 
 from html import escape
 
-from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
+from hrvkit.hrv.catalogue import CATALOGUE
 from hrvkit.model.result import Result
-from hrvkit.report.wording import interval_text, notes_of, number_text, verdict_text
+from hrvkit.report.wording import headlines, interval_text, notes_of, number_text, verdict_text
 
 _COLOURS = {"ok": "#23815a", "warn": "#c78a00", "bad": "#c8402f"}
 
@@ -13,7 +13,7 @@ def result_html(result: Result) -> str:
     """The verdict, the headline values and the warnings."""
     tone, lead, text = verdict_text(result)
     rows = [["", "Value", "95% interval"]]
-    for name in HEADLINES:
+    for name in headlines(result):
         metric, found = CATALOGUE[name], result.metrics[name]
         value = "withheld"
         if found.value is not None:
@@ -21,7 +21,7 @@ def result_html(result: Result) -> str:
         rows.append([metric.label, value, interval_text(name, found)])
     table = "".join(
         "<tr>" + "".join(f"<{tag}>{escape(cell)}</{tag}>" for cell in row) + "</tr>"
-        for row, tag in zip(rows, ["th"] + ["td"] * len(HEADLINES), strict=True)
+        for row, tag in zip(rows, ["th"] + ["td"] * (len(rows) - 1), strict=True)
     )
     notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in notes_of(result))
     title = f"<b>{escape(result.input['name'])}</b> ({escape(result.quality['status'])})"

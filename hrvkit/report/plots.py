@@ -26,7 +26,16 @@ from hrvkit.report.drawing import (
 )
 from hrvkit.settings import Settings, settings_among
 
-__all__ = ["heart_rate", "histogram", "poincare", "pulse", "quality", "spectrum", "tachogram"]
+__all__ = [
+    "breathing",
+    "heart_rate",
+    "histogram",
+    "poincare",
+    "pulse",
+    "quality",
+    "spectrum",
+    "tachogram",
+]
 
 _BAND_COLOURS = {"vlf": "#b9c2cc", "lf": "#e8a33d", "hf": "#3f93c9"}
 _FEW = 400  # up to this many points are drawn one by one
@@ -110,6 +119,21 @@ def _irregular_tachogram(source: Result | IBISeries, ax: Axes) -> Axes:
     t = beats.t_s / time_axis(ax, source)
     ax.plot(t, beats.ibi_ms, "x", color=RED, ms=4, mew=0.8, label="irregular")
     ax.set_ylabel("Interval (ms)")
+    return legend(ax)
+
+
+def breathing(result: Result, ax: Axes | None = None) -> Axes:
+    """The breathing wave of a video, grey where it is not clear."""
+    ax, wave = new_axes(ax), result.breathing
+    if wave is None or len(wave.t_s) < 2:
+        return nothing(ax, "No chest was in view")
+    t, is_gap = wave.t_s / time_axis(ax, result), np.diff(wave.t_s) > 1
+    width = 1.1 if len(t) <= 5 * _FEW else 0.4
+    if not wave.is_clear.all():
+        ax.plot(*broken(t, wave.rise_pct, is_gap), color=GREY, lw=width, label="unclear")
+    clear_pct = np.where(wave.is_clear, wave.rise_pct, np.nan)
+    ax.plot(*broken(t, clear_pct, is_gap), color=BLUE, lw=width)
+    ax.set_ylabel("Rise (% of eye\ndistance)")
     return legend(ax)
 
 

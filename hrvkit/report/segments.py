@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hrvkit.arrays import Array
-from hrvkit.hrv.catalogue import CATALOGUE
+from hrvkit.hrv.catalogue import BREATHING_RATE, CATALOGUE
 from hrvkit.model.result import Result
 from hrvkit.model.segment import Segment
 from hrvkit.report.document import HALF_IN, Block, Grid, Heading, Picture, Text
@@ -22,7 +22,7 @@ from hrvkit.report.wording import (
 )
 
 _COMPARED = ("mean_hr_bpm", "rmssd_ms", "sdnn_ms")
-_SPECTRAL = ("lf_ms2", "hf_ms2", "lf_hf")
+_IF_THERE = ("lf_ms2", "hf_ms2", "lf_hf", BREATHING_RATE)
 # More than these are left to segments.csv.
 _MAX_LABELS, _MAX_CONDITION_ROWS, _MAX_WINDOW_ROWS = 16, 100, 24
 _ROW_IN = 0.34  # the height of one label in the picture
@@ -74,8 +74,9 @@ def _windows(result: Result, windows: Sequence[Segment]) -> Iterator[Block]:
 
 
 def _table(segments: Sequence[Segment], labels: Sequence[str], title: str) -> Iterator[Block]:
-    names = [*_COMPARED, *(name for name in _SPECTRAL if _any_value(segments, name))]
+    names = [*_COMPARED, *(name for name in _IF_THERE if _any_value(segments, name))]
     rows, withheld = [], dict[str, list[str]]()
+    is_noisy = any(segment.metrics["rmssd_ms"].data_share is not None for segment in segments)
     for segment, label in zip(segments, labels, strict=False):
         span = f"{round(segment.start_s, 1):.9g}-{round(segment.end_s, 1):.9g}"
         rows.append([label, span, str(segment.intervals_kept)])
@@ -83,9 +84,14 @@ def _table(segments: Sequence[Segment], labels: Sequence[str], title: str) -> It
             estimate = segment.metrics[name]
             interval = interval_text(name, estimate) if name in _COMPARED else ""
             rows[-1].append(value_text(name, estimate) + (interval and f" ({interval})"))
+        share = segment.metrics["rmssd_ms"].data_share
+        rows[-1] += ["" if share is None else f"{share:.0%}"] * is_noisy
         if segment.reason:
             withheld.setdefault(segment.reason, []).append(label)
-    yield Grid([title, "Seconds", "Intervals", *map(title_text, names)], rows)
+    yield Grid(
+        [title, "Seconds", "Intervals", *map(title_text, names), *["RMSSD from data"] * is_noisy],
+        rows,
+    )
     for reason, which in withheld.items():
         yield Text(f"Withheld for {title.lower()} {', '.join(which)}: {reason}", "small")
 

@@ -4,12 +4,15 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from hrvkit.hrv.catalogue import CATALOGUE
+import numpy as np
+
+from hrvkit.hrv.catalogue import BREATHING_RATE, CATALOGUE, HEADLINES
+from hrvkit.hrv.normal import NormalIntervals
 from hrvkit.model.estimate import Estimate
 from hrvkit.model.result import Result
 from hrvkit.model.segment import Segment
 from hrvkit.quality.review import lifts_refusal
-from hrvkit.quality.verdict import HR_ONLY, REFUSED, UNCHECKED
+from hrvkit.quality.verdict import HR_ONLY, OK, REFUSED, UNCHECKED
 
 UNIT_TEXT = {
     "ms": "intervals in ms",
@@ -22,6 +25,7 @@ NOT_ECG = (
     "above an ECG's, most of all where HRV is low, and the error bars do not allow for that."
 )
 PULSE_KINDS = ("video", "trace", "ppg")  # the inputs that this is said of
+_NEARLY_ALL = 0.95
 _DECIMALS = {"ms²": 0, "Hz": 3, "": 2}
 
 
@@ -51,9 +55,11 @@ def segment_names(segments: Sequence[Segment]) -> list[str]:
 
 
 def interval_text(name: str, estimate: Estimate) -> str:
-    """The 95% interval, or nothing."""
-    if estimate.low is None or estimate.high is None:
+    """The 95% interval, an upper bound, or nothing."""
+    if estimate.high is None:
         return ""
+    if estimate.low is None:
+        return f"under {number_text(name, estimate.high)}"
     return f"{number_text(name, estimate.low)} to {number_text(name, estimate.high)}"
 
 
@@ -97,9 +103,40 @@ def verdict_text(result: Result) -> tuple[str, str, str]:
     text = f"{quality['intervals_kept']:,} of {quality['intervals']:,} intervals were kept."
     if "beat_noise_ms" in quality:
         text += f" Each beat was timed to about {max(1, quality['beat_noise_ms']):.0f} ms."
+    text += f" {data_share_text(result)}".rstrip()
     if result.warnings:
         return "warn", "Heart rate and HRV were measured.", f"{text} Read the notes below."
     return "ok", "Heart rate and HRV were measured.", text
+
+
+def headlines(result: Result) -> tuple[str, ...]:
+    """The metrics to show first. A camera's timing noise leaves little of pNN50."""
+    is_camera = result.input["kind"] in ("video", "trace")
+    return (*HEADLINES[:3], BREATHING_RATE) if is_camera else HEADLINES
+
+
+def data_share_text(result: Result) -> str:
+    """How much of RMSSD was measured, unless nearly all of it was."""
+    share = result.quality.get("rmssd_data_share", 1)
+    if share >= _NEARLY_ALL:
+        return ""
+    return (
+        f"RMSSD and HF rest {share:.0%} on the data and otherwise on what is typical, so a true "
+        "change would show at about that share of its size."
+    )
+
+
+def plain_file_text(result: Result) -> str:
+    """What anyone who takes nn_ms.txt to another program must know, if anything."""
+    if result.quality["status"] != OK:
+        return "HRV is withheld, so do not compute it from nn_ms.txt."
+    if "beat_noise_ms" not in result.quality:
+        return ""
+    rmssd_ms = np.sqrt(np.mean(NormalIntervals.of(result.ibi).steps_ms ** 2))
+    return (
+        f"The intervals in nn_ms.txt are smoothed, which lowers HRV: they give an RMSSD of "
+        f"{rmssd_ms:.1f} ms, against {value_text('rmssd_ms', result.metrics['rmssd_ms'])} here."
+    )
 
 
 def notes_of(result: Result) -> list[str]:

@@ -22,7 +22,8 @@ def frame_times_s(scene: Scene, rng: np.random.Generator) -> tuple[Array, Array]
 
 def _through_queue(t_s: Array, scene: Scene, rng: np.random.Generator) -> tuple[Array, Array]:
     depth = max(1, round(scene.late_ms / 1000 * scene.fps))
-    coming, waiting, frames = deque(t_s.tolist()), deque[float](), []
+    coming, waiting = deque(t_s.tolist()), deque[float]()
+    frames: list[tuple[float, float]] = []
     now_s = busy_until_s = 0.0
     while coming or waiting:
         now_s = now_s if waiting else max(now_s, coming[0])

@@ -60,6 +60,12 @@ class Film:
         """What a sensor on the skin would record."""
         return Pulse(self.t_s, self.volume)
 
+    @property
+    def breathing_per_min(self) -> float:
+        """The true breathing rate, from the median time between two breaths in."""
+        rising_s = self.t_s[1:][(self.chest_rise[:-1] < 0) & (self.chest_rise[1:] >= 0)]
+        return 60 / float(np.median(np.diff(rising_s))) if len(rising_s) > 1 else 0.0
+
     def frames(self) -> Iterator[Array]:
         """8-bit RGB frames, one for each of `t_s`."""
         height, width = self._wall.shape[:2]

@@ -1,8 +1,10 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 from hrvkit import IBISeries
-from hrvkit.beats.rhythm_model import infer
+from hrvkit.beats.rhythm_model import MeasuredIntervals, infer
 from hrvkit.simulate.heart import draw_beats
 from hrvkit.simulate.scene import Scene
 
@@ -26,7 +28,7 @@ def test_noise_is_removed_and_the_interval_holds_the_truth(rmssd_ms):
     assert excess_ms2 == pytest.approx(6 * 8**2, rel=0.5)
 
 
-def test_nothing_pulls_towards_a_typical_size():
+def test_clear_data_are_not_pulled_towards_a_typical_size():
     small, large = noisy(8, 3, seed=1)[0], noisy(80, 30, seed=1)[0]
     assert large.value == pytest.approx(10 * small.value, rel=0.08)
 
@@ -68,8 +70,9 @@ def test_small_noise_is_removed_as_by_the_sampled_model():
     truth, sd_ms = draw_beats(Scene(duration_s=90), rng)[:90], np.full(90, 4.0)
     errors_ms = rng.normal(0, 4, 91)
     errors_ms[41], sd_ms[40] = 150, 200  # one beat's time is unknown
-    given = truth.t_s, truth.ibi_ms + np.diff(errors_ms), sd_ms, truth.adjacent
-    quick, sampled = infer(*given, quickly=True), infer(*given)
+    raw_ms = truth.ibi_ms + np.diff(errors_ms)
+    given = MeasuredIntervals.of(replace(truth, raw_ibi_ms=raw_ms, raw_beat_sd_ms=sd_ms))
+    quick, sampled = infer(given, 64, quickly=True), infer(given)
     assert (quick.draws_ms.shape, sampled.draws_ms.shape) == ((64, 90), (256, 90))
     assert quick.end_error_ms[40] == pytest.approx(150, abs=30)
     assert np.median(abs(quick.end_error_ms - sampled.end_error_ms)) < 1

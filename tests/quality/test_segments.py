@@ -38,6 +38,14 @@ def test_each_segment_stands_or_falls_by_itself(noisy_s, statuses):
             assert (found.value, found.withheld) == (None, segment.reason)
 
 
+def test_naming_a_segment_does_not_lift_the_verdict_on_the_whole():
+    trace, _ = drowned([(0, 35), (70, 105)])
+    plain, named = hrvkit.process_trace(trace), hrvkit.process_trace(trace, events=EVENTS[1:2])
+    assert named.segments[0].status == "ok"
+    assert named.quality["status"] == plain.quality["status"] != "ok"
+    assert named.metrics["rmssd_ms"].value is None
+
+
 def test_a_regular_minute_stands_in_an_irregular_recording():
     rng = np.random.default_rng(0)
     calm_ms = 800 + 25 * np.sin(np.arange(110))

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 import hrvkit
 from hrvkit.report.content import report_of
 from hrvkit.report.document import Picture
-from tests.support import make_trace, measure
+from tests.support import make_breathing_trace, make_trace, measure
 
 NAME = "<script>alert(1)</script> & $x^$ 心.mp4"
 
@@ -58,6 +58,7 @@ def test_a_refusal_gets_a_report_without_numbers(tmp_path):
 
 @pytest.mark.parametrize("name", hrvkit.plots.__all__)
 def test_plots_draw_on_the_given_axes(result, name):
+    result = measure(make_breathing_trace()[0]) if name == "breathing" else result
     for source, has_data in [(result, True), (measure(make_trace(duration_s=2)[0]), False)]:
         ax = Figure().subplots()
         assert getattr(hrvkit.plots, name)(source, ax) is ax

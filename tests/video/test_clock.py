@@ -6,6 +6,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hrvkit.model.trace import ColorTrace
+from hrvkit.simulate.capture import frame_times_s
+from hrvkit.simulate.scene import Scene
 from hrvkit.video.clock import on_sensor_clock
 from tests.support import interval_error_ms, make_trace, measure
 
@@ -26,6 +28,40 @@ def test_late_stamps_do_not_reach_the_intervals():
     result = measure(replace(trace, t_s=arrival_s(trace.t_s, 0.03)))
     assert interval_error_ms(result.ibi, truth) < 7
     assert any("stamped on arrival" in warning for warning in result.warnings)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_loop_that_falls_behind_catches_up_and_loses_frames(seed):
+    true_s, stamps_s = frame_times_s(Scene(late_ms=130), np.random.default_rng(seed))
+    assert len(true_s) < 1790 and np.std(stamps_s - true_s) > 0.03
+    mended, _ = on_sensor_clock(replace(sampled_at(true_s), t_s=stamps_s))
+    error_s = mended.t_s - true_s - np.median(mended.t_s - true_s)
+    assert np.std(error_s) < 0.01
+    assert np.mean(abs(error_s) < 0.002 + 4 * mended.time_sd_s) > 0.97
+
+
+def test_such_a_loop_does_not_raise_rmssd():
+    trace, truth = make_trace(noise=0.08, rmssd_ms=20, duration_s=60)
+    true_s, stamps_s = frame_times_s(Scene(late_ms=130), np.random.default_rng(0))
+    late = replace(trace, t_s=stamps_s, rgb=trace.rgb[np.rint(30 * true_s).astype(int)])
+    found = measure(late).metrics["rmssd_ms"]
+    assert found.value == pytest.approx(truth.hrv()["rmssd_ms"].value, abs=3)
+
+
+def test_bursts_of_lost_frames_count_as_timing_noise():
+    errors_ms = []
+    for seed in range(4):
+        trace, truth = make_trace(noise=0.08, rmssd_ms=30, duration_s=60, seed=seed)
+        rng, kept = np.random.default_rng(seed), np.ones(1800, bool)
+        for first in np.arange(30, 1750, 60) + rng.integers(40, size=29):
+            kept[first : first + rng.integers(3, 9)] = False
+        found = measure(replace(trace, t_s=trace.t_s[kept], rgb=trace.rgb[kept])).metrics[
+            "rmssd_ms"
+        ]
+        true_ms = truth.hrv()["rmssd_ms"].value
+        assert found.low < true_ms < found.high
+        errors_ms.append(found.value - true_ms)
+    assert np.mean(errors_ms) == pytest.approx(0, abs=3)
 
 
 def test_lost_frames_stay_lost():

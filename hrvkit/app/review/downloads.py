@@ -8,6 +8,7 @@ from hrvkit.formats.cells import write_csv
 from hrvkit.hrv.catalogue import CATALOGUE
 from hrvkit.model.progress import Progress
 from hrvkit.model.result import Result
+from hrvkit.quality.verdict import OK
 
 METRICS = "metrics.csv"
 LABELS = {
@@ -24,7 +25,12 @@ LABELS = {
 
 def offered(result: Result) -> dict[str, str]:
     """The label of each file that this result has."""
-    return {name: LABELS[name] for name in LABELS if name != files.SEGMENTS or result.segments}
+    labels = {name: LABELS[name] for name in LABELS if name != files.SEGMENTS or result.segments}
+    if result.quality["status"] != OK:
+        return labels | {files.PLAIN: "Kept intervals, not for HRV"}
+    if "beat_noise_ms" in result.quality:
+        return labels | {files.PLAIN: "Smoothed intervals, for Kubios"}
+    return labels
 
 
 def report_bytes(folder: Path, name: str, _: Progress) -> bytes:

@@ -9,7 +9,7 @@ from hrvkit.app.review.desk import Opened
 from hrvkit.app.review.downloads import offered
 from hrvkit.formats.atomic import whole_set
 from hrvkit.formats.folder import SUMMARY
-from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
+from hrvkit.hrv.catalogue import CATALOGUE
 from hrvkit.model.estimate import Estimate
 from hrvkit.model.result import Result
 from hrvkit.model.segment import Segment
@@ -60,13 +60,12 @@ def reviewed(folder: Path, opened: Opened) -> dict[str, object]:
         "verdict": wording.verdict_text(result),
         "notes": wording.notes_of(result),
         "caveat": wording.NOT_ECG if is_of_pulse else "",
-        "metrics": [
-            _metric(name, result.metrics[name]) for name in CATALOGUE if name in result.metrics
-        ],
+        "metrics": [_metric(name, result) for name in CATALOGUE if name in result.metrics],
         "segments": [_segment(segment) for segment in result.segments if segment.name],
         "edits": [edit.record() for edit in result.edits],
         "reasons": _reasons(result),
         "downloads": offered(result),
+        "download_note": wording.plain_file_text(result),
     }
 
 
@@ -96,10 +95,14 @@ def _number(name: str, estimate: Estimate) -> dict[str, object]:
     return {**vars(estimate), "text": text, "interval": wording.interval_text(name, estimate)}
 
 
-def _metric(name: str, estimate: Estimate) -> dict[str, object]:
+def _metric(name: str, result: Result) -> dict[str, object]:
     metric = CATALOGUE[name]
     about = {"name": name, "label": metric.label, "unit": metric.unit, "family": metric.family}
-    return about | {"is_headline": name in HEADLINES} | _number(name, estimate)
+    return (
+        about
+        | {"is_headline": name in wording.headlines(result)}
+        | _number(name, result.metrics[name])
+    )
 
 
 def _segment(segment: Segment) -> dict[str, object]:

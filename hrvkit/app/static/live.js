@@ -9,7 +9,7 @@ let pulse = [], estimates = [], lengthS = null, hasRead = false;
 
 export function resetLive(plannedS) {
   [pulse, estimates, lengthS, hasRead] = [[], [], plannedS, false];
-  for (const id of ["#live-hr", "#live-rmssd"]) $(id).textContent = "–";
+  for (const id of ["#live-hr", "#live-breathing", "#live-rmssd"]) $(id).textContent = "–";
   $("#live-interval").textContent = "";
   showTime(0);
   drawFunnel();
@@ -26,6 +26,8 @@ export function showReading(reading) {
     const [times, values] = reading.pulse, scale = Math.max(...values.map(Math.abs)) || 1;
     hasRead = true;
     $("#live-hr").textContent = reading.hr_bpm?.toFixed(0) ?? "–";
+    $("#live-breathing").textContent = reading.breathing.value?.toFixed(0) ?? "–";
+    $("#breathing").title = reading.breathing.withheld ?? "";
     pulse = times.flatMap((t, i) => [t, values[i] / scale]);
   }
   if (reading.rmssd) {

@@ -17,6 +17,7 @@ export function showSummary(result, onSegment) {
   $("#segments").hidden = !result.segments.length;
   $("#segments tbody").replaceChildren(...result.segments.map((segment) => segmentRow(segment, onSegment)));
   $("#metrics").replaceChildren(...result.metrics.flatMap(metricRows));
+  $("#download-note").textContent = result.download_note;
   $("#downloads").replaceChildren(...Object.entries(result.downloads).map(([file, label]) => link(result.name, file, label)));
 }
 
@@ -24,7 +25,7 @@ function headline({ name, label, text, unit, interval, withheld }) {
   return make("div", { className: "card figure", id: name, title: withheld ?? "" },
     make("span", { className: "soft" }, label),
     make("p", {}, make("b", {}, text || "–"), text && ` ${unit}`),
-    make("small", {}, text ? interval && `95%: ${interval}` : "withheld"));
+    make("small", {}, text ? interval && `95%: ${interval}` : `withheld${interval && `; ${interval}`}`));
 }
 
 function segmentRow({ name, start_s, end_s, reason, metrics }, onSegment) {

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
+from hrvkit.model.segment import NOISE_COLUMNS
 from hrvkit.quality.verdict import UNCHECKED
 from hrvkit.report.document import Document, Grid, Link, Text
 from hrvkit.report.wording import number_text, title_text
@@ -16,6 +17,7 @@ FAILED, PENDING = "error", "pending"
 _ABOUT = ("status", "reason", "folder", "kind", "duration_s", "intervals", "intervals_kept")
 _BOUNDS = [(name, end) for name in HEADLINES for end in ("low", "high")]
 _OWN = ("input", *_ABOUT, *CATALOGUE, *(f"{name}_{end}" for name, end in _BOUNDS), "warnings")
+_OWN += NOISE_COLUMNS
 SHOWN = HEADLINES[:3]
 
 

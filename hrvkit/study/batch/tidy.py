@@ -6,7 +6,7 @@ from typing import Any
 
 from hrvkit.formats.atomic import replacing_file
 from hrvkit.formats.cells import write_csv
-from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES
+from hrvkit.hrv.catalogue import CATALOGUE, HEADLINES, QUICK_METRICS
 from hrvkit.study.batch.outputs import DICTIONARY, TIDY
 from hrvkit.study.batch.table import Outcome, carried
 
@@ -23,6 +23,13 @@ _ABOUT = {
     "status": (_TEXT, "", "The segment's own verdict: ok, hr_only or refused; or error or pending"),
     "reason": (_TEXT, "", "Why its numbers are withheld, if they are"),
     "intervals_kept": (_COUNT, "", "The intervals that its metrics rest on"),
+    "beat_noise_ms": (_NUMBER, "ms", "The median timing noise of a pulse's beats, as an SD"),
+    "rmssd_data_share": (
+        _NUMBER,
+        "",
+        "From 0 to 1: how far RMSSD and HF of a pulse rest on the data, and not on a prior. A true "
+        "change shows at about this share of its size",
+    ),
     "kind": (_TEXT, "", "video, trace, ppg, ecg or ibi"),
     "checked": (_COUNT, "", "0 if the numbers were given --unchecked, otherwise 1"),
     "edits": (_COUNT, "", "How many edits a person has made to the input's result"),
@@ -37,7 +44,7 @@ def write_tidy(outcomes: Sequence[Outcome], out: Path) -> None:
     parts = [(outcome, segment) for outcome in outcomes for segment in _segments(outcome)]
     bounded = {*HEADLINES}
     for _, segment in parts:
-        bounded |= {name for name, e in segment["metrics"].items() if e.get("low") is not None}
+        bounded |= {name for name, e in segment["metrics"].items() if e.get("high") is not None}
     columns = {"input": _ABOUT["input"]}
     for outcome in outcomes:
         users = carried(outcome.entry.extra, _OWN)
@@ -47,6 +54,9 @@ def write_tidy(outcomes: Sequence[Outcome], out: Path) -> None:
         columns[name] = _NUMBER, metric.unit, f"{metric.label}: {metric.definition}"
         for end, word in _ENDS.items() if name in bounded else ():
             meaning = f"{word} end of the 95% interval of measurement error of {name}"
+            meaning += "; without a value, an upper bound" * (
+                end == "high" and name in QUICK_METRICS
+            )
             columns[f"{name}_{end}"] = _NUMBER, metric.unit, meaning
     with replacing_file(out / TIDY) as path:
         write_csv(path, list(columns), (map(_row(*part).get, columns) for part in parts))
@@ -69,8 +79,10 @@ def _segments(outcome: Outcome) -> Iterator[Mapping[str, Any]]:
     if not asked:
         start_s, duration_s = summary["input"]["first_s"], summary["input"]["duration_s"]
         whole |= {"start_s": start_s, "end_s": round(start_s + duration_s, 3)}
-        kept = summary["quality"]["intervals_kept"]
-        yield whole | {"intervals_kept": kept, "metrics": summary["metrics"]}
+        whole |= {
+            name: summary["quality"].get(name) for name in ("intervals_kept", "beat_noise_ms")
+        }
+        yield whole | {"metrics": summary["metrics"]}
 
 
 def _row(outcome: Outcome, segment: Mapping[str, Any]) -> dict[str, object]:
@@ -79,6 +91,7 @@ def _row(outcome: Outcome, segment: Mapping[str, Any]) -> dict[str, object]:
     if summary := outcome.summary:
         row |= {"kind": summary["input"]["kind"], "edits": len(summary.get("edits", ()))}
         row["checked"] = summary["quality"].get("checked", True)
+    row["rmssd_data_share"] = segment["metrics"].get("rmssd_ms", {}).get("data_share")
     for name, estimate in segment["metrics"].items():
         row |= {name: estimate["value"]} | {f"{name}_{end}": estimate.get(end) for end in _ENDS}
     return row

@@ -31,6 +31,7 @@ def test_record_until_stop(page, server):
     expect(page.locator("#checks .poor")).to_contain_text(["fps"])  # the camera gives only 15
     expect(page.locator("#live-hr")).not_to_have_text("\N{EN DASH}")
     assert int(page.inner_text("#live-hr")) == pytest.approx(72, abs=8)
+    expect(page.locator("#breathing")).to_be_visible()
     press(page, "Stop")
     expect(page.get_by_role("heading", name="<i>P01</i>")).to_be_visible()
     result = server.only_result()
