@@ -19,7 +19,7 @@ from hrvkit.model.series import IBISeries
 DRAWS, FEW_DRAWS = 256, 64
 MIN_INTERVALS = 5
 # Neighbouring beats share a little of their error, as measured against a finger pulse.
-NOISE_CORRELATION = 0.1
+NOISE_CORRELATION = 0.12
 # The spread of the log of the true over the stated noise variance: between recordings, and what is
 # left of that once a recording's own has been fitted.
 _NOISE_SPREAD, _NOISE_DOUBT = 0.25, 0.1

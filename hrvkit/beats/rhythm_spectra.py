@@ -23,11 +23,10 @@ PRIOR = np.array(
         [-0.5, 1.0],  # log odds of broadband jitter against the breathing peak
         [np.log(0.3), 0.25],  # the breathing rate, Hz
         [np.log(0.05), 0.6],  # the width of its peak, Hz
-        [0.7, 1.5],  # log odds of what follows the chest, against the rest of the quick part
+        [1.0, 1.5],  # log odds of what follows the chest, against the rest of the quick part
     ]
 )
 QUICK, _RATE = 0, 4
-_MEASURED_RATE_SPREAD = 0.08
 _MAYER_HZ, _MAYER_WIDTH_HZ, _DRIFT_HZ = 0.09, 0.025, 0.015
 _SLOW_UNTIL_HZ, _QUICK_FROM_HZ, _EDGE_ORDER = 0.14, 0.13, 8
 _JITTER_KNEE, _JITTER_FALL = 0.17, 0.3  # in cycles per beat; the exponent beyond it
@@ -50,7 +49,7 @@ class Spectra:
         self._alias_hz = np.float32(1 / period_s) - self._hz
         self._has_chest, self.prior = breathing_hz is not None, PRIOR.copy()
         if breathing_hz is not None:
-            self.prior[_RATE] = np.log(max(breathing_hz, _QUICK_FROM_HZ)), _MEASURED_RATE_SPREAD
+            self.prior[_RATE, 0] = np.log(max(breathing_hz, _QUICK_FROM_HZ))
         slow_band = 1 / (1 + (self._hz / _SLOW_UNTIL_HZ) ** _EDGE_ORDER)
         self._quick_band = 1 / (1 + (_QUICK_FROM_HZ / self._hz) ** _EDGE_ORDER)
         drift = (1 + (self._hz / _DRIFT_HZ) ** 2) ** -1.5

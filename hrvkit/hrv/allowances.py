@@ -9,12 +9,8 @@ from hrvkit.model.series import IBISeries
 
 _CLOCK_ERROR = 0.0006  # of a consumer camera
 _MEMORY_S = 30.0  # beyond this, the rate in a gap owes nothing to that at its ends
-# A missed or extra beat becomes a real risk as timing noise grows to this share of an interval.
-_SLIP_FROM, _SLIP_RATE = 0.04, 0.3
-# It is one too at every doubtful run, and at every beat that barely stands out from the noise.
+# The risk of a missed or extra beat, at each doubtful run and each beat that barely stands out.
 _SLIP_PER_DOUBT, _SLIP_PER_FAINT, _FAINT_SNR = 0.25, 0.06, 4.0
-# A sudden long interval that was kept may yet hide a small beat.
-_ABRUPT_STEP, _UNMISTAKABLE_SNR = 0.35, 150.0
 
 # The pulse's shape changes a little from beat to beat, which moves the spread by a share, and RMSSD
 # by some ms. In a faint pulse, most of the latter is counted with the noise.
@@ -22,19 +18,14 @@ _MODEL_ERROR, _MAX_SHAPE_SHARE = 0.02, 0.1
 _SHAPE_AT_SNR, _SHAPE_ERROR_MS = (80.0, 160.0), (1.0, 3.2)
 # The more of a series is noise, the more its correction leans on the assumed spectra.
 _SPECTRUM_ERROR = 0.08
-# A faint chain cuts the corners of a heart that varies by this share of its interval.
-_CORNER_ERROR, _VARIED_SHARE = 0.4, (0.03, 0.06)
-_UNSEEN_SPREAD = 0.6
 
 
 def level_error_ms(series: IBISeries, doubtful_runs: int) -> float:
     """The standard error of the mean interval: from gaps, miscounts and the camera's clock."""
     normal, kept = NormalIntervals.of(series), series[series.kept]
     mean_ms = float(normal.nn_ms.mean())
-    abrupt = np.r_[False, abs(np.diff(np.log(normal.nn_ms))) > _ABRUPT_STEP]
-    doubts = doubtful_runs + np.nansum(np.exp(-kept.beat_snr[abrupt] / _UNMISTAKABLE_SNR))
-    slips = _SLIP_PER_DOUBT * doubts + _SLIP_PER_FAINT * _faint_share(kept) * len(kept)
-    slips += _SLIP_RATE * np.sum((kept.raw_beat_sd_ms / mean_ms - _SLIP_FROM).clip(0, 0.1))
+    faint_beats = np.nansum(np.exp(-kept.beat_snr / _FAINT_SNR))
+    slips = _SLIP_PER_DOUBT * doubtful_runs + _SLIP_PER_FAINT * faint_beats
     return math.hypot(
         unseen_share(normal) * normal.nn_ms.std(),
         mean_ms * slips**0.5 / len(kept),
@@ -46,20 +37,13 @@ def spread_error(series: IBISeries) -> float:
     """The standard error of the intervals' spread, as a share of it."""
     normal, kept = NormalIntervals.of(series), series[series.kept]
     rmssd_ms = np.sqrt(np.mean(np.diff(normal.nn_ms) ** 2)) + 1e-9
-    noise_ms2 = 6 * np.mean(kept.raw_beat_sd_ms**2)
     shape_ms = np.interp(np.median(np.nan_to_num(kept.beat_snr)), _SHAPE_AT_SNR, _SHAPE_ERROR_MS)
-    varied = np.interp(rmssd_ms / normal.nn_ms.mean(), _VARIED_SHARE, (0, 1))
+    noise_ms2 = 6 * np.mean(kept.raw_beat_sd_ms**2)
     return math.hypot(
         _MODEL_ERROR,
         min(_MAX_SHAPE_SHARE, shape_ms / rmssd_ms),
         _SPECTRUM_ERROR * noise_ms2 / (noise_ms2 + rmssd_ms**2),
-        _CORNER_ERROR * varied * _faint_share(kept),
-        _UNSEEN_SPREAD * unseen_share(normal),
     )
-
-
-def _faint_share(kept: IBISeries) -> float:
-    return float(np.nansum(np.exp(-kept.beat_snr / _FAINT_SNR))) / len(kept)
 
 
 def unseen_share(normal: NormalIntervals) -> float:

@@ -9,7 +9,7 @@ from hrvkit.model.source import VideoFacts
 from hrvkit.model.trace import ColorTrace
 from hrvkit.quality.advice import advice
 from hrvkit.quality.method import too_noisy
-from hrvkit.quality.rules import hrv_too_uncertain
+from hrvkit.quality.rules import beats_not_timed
 from hrvkit.video.regions import POSE_NAMES
 from tests.support import make_trace, measure, rate
 
@@ -66,18 +66,6 @@ def test_advice_names_what_to_change():
         assert word in text
 
 
-@pytest.mark.parametrize(
-    ("low", "high", "withheld"), [(0.9, 18, True), (9, 26, False), (0.5, 6, False)]
-)
-def test_a_mere_upper_bound_is_not_a_value(low, high, withheld):
-    found = Measurement(None, make_trace()[1], ())
-    reason = hrv_too_uncertain(
-        replace(found, ibi=replace(found.ibi, raw_beat_sd_ms=np.full(len(found.ibi), 30.0))),
-        {"rmssd_ms": Estimate((low * high) ** 0.5, low, high)},
-    )
-    assert bool(reason) == withheld
-
-
 def test_a_wide_interval_does_not_excuse_a_noisy_method():
     fused = {"rmssd_ms": Estimate(33, 24, 55), "sdnn_ms": Estimate(30, 25, 36)}
 
@@ -94,7 +82,7 @@ def test_a_wide_interval_does_not_excuse_a_noisy_method():
 def test_a_barely_shown_pulse_gives_no_hrv(log_odds, withheld):
     result = measure(make_trace()[0])
     fused = Measurement(None, result.ibi, (), Evidence(log_odds, 5.0, ()))
-    assert bool(hrv_too_uncertain(fused, result.metrics)) == withheld
+    assert bool(beats_not_timed(fused, result.metrics)) == withheld
 
 
 def mask_with(pattern, turns):

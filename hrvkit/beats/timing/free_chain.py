@@ -1,7 +1,7 @@
 """Find beats by their own shape, with no assumption about when the next one comes.
 
 This needs a clearer signal than a chain that expects a steady pace, but it also follows
-fibrillation, bigeminy and swings so deep that the spectrum shows no rate.
+fibrillation and bigeminy.
 """
 
 from dataclasses import dataclass
@@ -29,7 +29,6 @@ class FreeChain:
     draws: list[tuple[Array, Array]]  # beat times in seconds, and sizes
     log_odds: float
     model: Array  # for each sample, before whitening
-    clarity: Array  # for each sample, the signal's power around it over what the beats leave
     noise_ms: float  # of one beat's time
     beat_snr: float
 
@@ -97,7 +96,6 @@ def free_chain(signal: Array, plain: Whitener, start: FreeChain | None = None) -
         draws,
         log_odds,
         model=in_time(plain.response(hz) * (shape @ parts) * trains(draws).mean(axis=0)),
-        clarity=noise_density(white**2, view) * precision,
         noise_ms=float(1000 / np.sqrt(usual * slope_energy + 1e-30)),
         beat_snr=float(usual * overlap[0]),
     )

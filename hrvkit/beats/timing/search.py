@@ -1,7 +1,7 @@
 """Try several accounts of a span, and keep the one that its held-out signal supports best.
 
 The ridge of the spectrum is right for most hearts. Where it leaves doubt, a textbook beat is sought
-at every pace, and then beats with no pace at all. If only those fit, the rhythm is irregular.
+at every pace, and beats with no pace at all show whether the rhythm is irregular.
 """
 
 from collections.abc import Callable
@@ -12,7 +12,7 @@ import numpy as np
 
 from hrvkit.arrays import Array
 from hrvkit.beats.ectopy import find_ectopy
-from hrvkit.beats.irregular import MAX_NOT_SINUS, chaotic, is_chaotic_throughout, not_sinus
+from hrvkit.beats.irregular import MAX_NOT_SINUS, chaotic, is_chaotic_throughout
 from hrvkit.beats.timing.beat_times import Draft, Timing, find_beats, time_beats, unbroken
 from hrvkit.beats.timing.channels import Channels
 from hrvkit.beats.timing.free_chain import FreeChain, free_chain
@@ -21,20 +21,15 @@ from hrvkit.beats.timing.rhythm import Rhythm
 from hrvkit.beats.timing.textbook import textbook_beats_s
 from hrvkit.beats.timing.whitening import Whitener
 from hrvkit.cores import aside
-from hrvkit.model.reasons import DOUBTFUL, IRREGULAR
+from hrvkit.model.reasons import IRREGULAR
 from hrvkit.model.series import IBISeries
 
 # Ratios of a beat's energy to the noise density: no other start could do better; the beats stand
 # without a pace to hold them; even the small, early beats of an irregular rhythm are all seen.
 _SOUND_SNR, CLEAR_SNR, COUNTABLE_SNR = 12.0, 30.0, 100.0
-# Every further start is one more chance for noise, so it must win by this ratio and these log odds.
+# A second start is one more chance for noise, so it must win by this ratio and these log odds.
 _BETTER_RATIO, _BETTER_ODDS = 1.1, 15.0
-# A shape twice as long can hold two beats, and gains from that alone.
-_SLOWER_SHARE, _SLOWER_RATIO = 0.7, 1.5
-_SINE, _UPSTROKE, _RIVAL_ODDS = 1.3, 1.6, 60.0  # two values of `Timing.sharpness`, and log odds
-_MORE_BEATS = 1.3  # clear free beats this many times the paced ones were hidden by the pace
 _SECOND_BEAT = 0.27  # regular pulses have a `Timing.second_rise` near zero
-_UNCLEAR_SHARE = 0.45  # of a span, left out to see whether the rest is irregular too
 HIDES_BEATS_MS = 950.0  # an interval this long may be a beat and a premature one
 _FREE_ROUNDS, _FREE_LEAST_ODDS, _FREE_HOPELESS = 7, 90.0, 0.8
 # Free beats can also fit bursts of movement, so they must beat a paced chain by this ratio.
@@ -74,16 +69,14 @@ def best_account(
         timed = timed and len(beats_s) >= _LEAST_BEATS
         return beats_s, blind, time_beats(draft_from(beats_s, blind)) if timed else None
 
-    def or_from(beats_s: Array, signal: Array, timing: Timing | None = None) -> Account:
+    def or_from(beats_s: Array, signal: Array, timing: Timing | None) -> Account:
         firm = best.timing.log_odds > _FIRM_ODDS
         if len(beats_s) < _LEAST_BEATS or (firm and _agree(beats_s, best.timing.series)):
             return best
-        if timing is None:
-            draft = draft_from(beats_s, signal)
-            if draft.chains.log_odds <= _least_to_win(best.timing):
-                return best
+        least_odds = _BETTER_RATIO * max(0, best.timing.log_odds) + _BETTER_ODDS
+        if timing is None and (draft := draft_from(beats_s, signal)).chains.log_odds > least_odds:
             timing = time_beats(draft)
-        if not _wins(timing, best.timing):
+        if timing is None or timing.log_odds <= least_odds:
             return best
         return Account(rhythm.following(beats_s, signal, channels), timing)
 
@@ -96,10 +89,8 @@ def best_account(
     if _is_settled(best.timing):
         return best
     free, signal = _free_beats(best.timing, plain, mixer)
-    if _is_a_start(free, best.timing):
-        best = or_from(free.beats_s, signal)
     loose = _intervals(free, channels)
-    is_wild = _is_irregular(loose, np.interp(loose.t_s, channels.t_s, free.clarity))
+    is_wild = _is_irregular(loose)
     if (
         _is_coupled(best.timing)
         or _is_chaotic(best.timing)
@@ -112,39 +103,15 @@ def best_account(
     return best
 
 
-def _is_a_start(free: FreeChain, held: Timing) -> bool:
-    return free.log_odds > max(_FREE_LEAST_ODDS, _BETTER_RATIO * held.log_odds)
-
-
-def _least_to_win(held: Timing) -> float:
-    """The log odds under which `_wins` is false whatever the beats are."""
-    log_odds = _BETTER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
-    return min(log_odds, _RIVAL_ODDS) if held.sharpness < _SINE else log_odds
-
-
-def _wins(rival: Timing, held: Timing) -> bool:
-    if len(rival.series) < _SLOWER_SHARE * len(held.series):
-        return rival.log_odds > _SLOWER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
-    # Of two firm rhythms, a bare sine is the sway, and the one with an upstroke the pulse.
-    if held.sharpness < _SINE < _UPSTROKE < rival.sharpness and rival.log_odds > _RIVAL_ODDS:
-        return True
-    return rival.log_odds > _BETTER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
-
-
 def _outweighs(free: FreeChain, paced: Timing) -> bool:
     """Whether the free beats are to be believed. In a faint signal they always look irregular."""
     ratio = 1 if _is_strained(paced) else _IRREGULAR_RATIO
-    if free.log_odds > max(_FREE_LEAST_ODDS, ratio * paced.log_odds):
-        return True
-    is_clear = free.beat_snr > CLEAR_SNR
-    if is_clear and len(free.beats_s) - 1 > _MORE_BEATS * len(paced.series):
-        return True
-    return (is_clear or free.log_odds > _FREE_HOPELESS * paced.log_odds) and _is_out_of_step(paced)
+    return free.log_odds > max(_FREE_LEAST_ODDS, ratio * paced.log_odds)
 
 
 def _is_settled(timing: Timing) -> bool:
     series = timing.series
-    if timing.beat_snr < CLEAR_SNR or len(series) < _LEAST_BEATS or _is_out_of_step(timing):
+    if timing.beat_snr < CLEAR_SNR or len(series) < _LEAST_BEATS:
         return False
     is_even = not (_is_strained(timing) or _is_chaotic(timing))
     return is_even and bool(np.median(series.ibi_ms) < HIDES_BEATS_MS)
@@ -178,16 +145,6 @@ def _agree(beats_s: Array, series: IBISeries) -> bool:
     )
 
 
-def _is_out_of_step(timing: Timing) -> bool:
-    """Whether beats that are clear by themselves are irregular, though the chain followed them."""
-    series = timing.series
-    if timing.beat_snr < _SOUND_SNR or not len(series):
-        return False
-    odd = not_sinus(series) | chaotic(series.raw_ibi_ms, np.sqrt(2) * series.raw_beat_sd_ms)
-    odd |= (series.reason == DOUBTFUL) & (timing.beat_snr > CLEAR_SNR)
-    return bool(odd.mean() > MAX_NOT_SINUS)
-
-
 def _free_beats(paced: Timing, plain: Whitener, mixer: Mixer) -> tuple[FreeChain, Array]:
     """Fit shape, weights and beats in turn, for as long as that gains and might still win."""
     signal = paced.signal
@@ -211,13 +168,8 @@ def _intervals(free: FreeChain, channels: Channels) -> IBISeries:
     return series[unbroken(beats_s, channels)]
 
 
-def _is_irregular(series: IBISeries, clarity: Array) -> bool:
-    """Movement also makes beats irregular, but not where the signal is at its clearest."""
+def _is_irregular(series: IBISeries) -> bool:
     if len(series) < _LEAST_BEATS:
         return False
     odd = find_ectopy(series.ibi_ms, series.adjacent, series.sd_ms) != ""
-    shares = [
-        np.mean(odd[rows] | chaotic(series.ibi_ms[rows], series.sd_ms[rows]))
-        for rows in (slice(None), clarity >= np.quantile(clarity, _UNCLEAR_SHARE))
-    ]
-    return bool(shares[0] > MAX_NOT_SINUS and shares[1] > MAX_NOT_SINUS / 2)
+    return bool(np.mean(odd | chaotic(series.ibi_ms, series.sd_ms)) > MAX_NOT_SINUS)

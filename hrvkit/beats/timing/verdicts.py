@@ -4,20 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hrvkit.arrays import Array, gaussian_mean, moving_median, robust_sd, runs
+from hrvkit.arrays import Array, moving_median, robust_sd, runs
 from hrvkit.beats.ectopy import find_ectopy
 from hrvkit.beats.timing.sequence import Chain
 from hrvkit.beats.timing.template import BeatFit
 from hrvkit.model.reasons import AFTER_PREMATURE, DOUBTFUL, PREMATURE, WEAK
 
 SURE = 0.7  # the chain's probability of a beat
-WEAK_SNR = 0.7
 # To be called premature, a beat and its neighbours must each be this sure and this clear, and
 # the beat must be early by this share and this many standard errors.
 _CERTAIN, _CLEAR_SNR = 0.95, 12.0
 _EARLY_SHARE, _EARLY_ERRORS = 0.17, 5.0
-# It finds the heart half filled, so it is no larger than the others. Movement often is.
-_MAX_PREMATURE_SIZE = 1.4
 _ODD_ERRORS = 3.5
 # A long interval is doubtful at this probability of a beat within it. A faint chain is too sure.
 _PASSED_AT_SNR, _PASSED_OVER, _PASSED_SHARE = (25.0, 55.0), (0.04, 0.3), 0.25
@@ -47,7 +44,7 @@ def judge_beats(raw_s: Array, fit: BeatFit, chain: Chain, seen: Array) -> Verdic
     freedom = 2 + np.interp(np.median(ibi_s), TAILS_AT_S, TAILS_PER_SNR) * fit.snr
     sd_s = fit.sd_s * np.sqrt((freedom + _UNSEEN + (fit.shift_s / fit.sd_s) ** 2) / (freedom + 1))
     present = np.r_[seen, False] | np.r_[False, seen]
-    weak = (gaussian_mean(fit.snr, 2.0, 1.0 * present) < WEAK_SNR) | (chain.probability < SURE)
+    weak = chain.probability < SURE
     weak |= fit.snr < min(_CLEAR_SNR, _DISTURBED_SHARE * np.median(fit.snr))
     reasons = np.where(weak[1:] | weak[:-1] | ~seen, WEAK, "").astype(object)
     rows = np.flatnonzero(seen)
@@ -68,7 +65,6 @@ def judge_beats(raw_s: Array, fit: BeatFit, chain: Chain, seen: Array) -> Verdic
         early = np.flatnonzero(odd[run] == PREMATURE) + run.start
         least_s = np.maximum(_EARLY_SHARE * usual_s[early], _EARLY_ERRORS * noise_s[early])
         shown = clear[run.start : run.stop + 1].all() and (-off_s[early] > least_s).any()
-        shown = shown and (fit.size[early + 1] < _MAX_PREMATURE_SIZE).all()
         if shown and np.isin(odd[run], [PREMATURE, AFTER_PREMATURE]).all():
             reasons[run] = odd[run]
         elif run.stop - run.start == 2 and _cancels(off_s[run]):

@@ -45,7 +45,7 @@ def test_a_noiseless_sine_is_neither_halved_nor_doubled(hz):
     rgb = 120 - np.sin(2 * np.pi * hz * t_s)[:, None, None] * [0.2, 0.6, 0.3]
     result = measure(ColorTrace(t_s, ("",), rgb))
     assert rate(result) == pytest.approx(60 * hz, abs=0.3)
-    assert result.metrics["rmssd_ms"].value < 4
+    assert result.metrics["rmssd_ms"].high < 4
 
 
 def test_premature_beats_are_flagged_not_smoothed():

@@ -5,7 +5,8 @@ import pytest
 
 import hrvkit
 from hrvkit import Settings
-from tests.support import interval_error_ms, make_trace, measure, rate
+from hrvkit.simulate.heart import blood_volume
+from tests.support import BLOOD_RGB, SKIN_RGB, interval_error_ms, make_trace, measure, rate
 
 
 def holds(estimate, true):
@@ -86,3 +87,14 @@ def test_real_fingertips_agree_with_a_strap(data, case):
     strap = hrvkit.read_ibi(data / "finger" / case / "reference_ibi.csv").hrv()
     assert holds(result.metrics["rmssd_ms"], strap["rmssd_ms"])
     assert not result.quality["premature_beats"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_mild_fibrillation_in_noise_gets_no_rmssd(seed):
+    rng = np.random.default_rng(seed)
+    beats_s = np.cumsum(0.67 * rng.lognormal(0, 0.16, 130)) - 3
+    t_s = np.arange(75 * 30) / 30
+    rgb = SKIN_RGB * (1 - 0.005 * blood_volume(t_s, beats_s, rng)[:, None] * BLOOD_RGB)
+    result = hrvkit.process_trace(rgb + rng.normal(0, 0.27, rgb.shape), fps=30)
+    assert result.quality["irregular"]
+    assert result.metrics["rmssd_ms"].value is None
