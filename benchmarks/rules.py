@@ -43,6 +43,7 @@ RULES = {
     "Allowance: spread": ("hrv.allowances._MODEL_ERROR", 0),
     "Allowance: pulse shape": ("hrv.allowances._SHAPE_ERROR_MS", (0, 0)),
     "Allowance: assumed spectra": ("hrv.allowances._SPECTRUM_ERROR", 0),
+    "Allowance: unseen time": ("hrv.allowances._UNSEEN_SPREAD", 0),
     "Allowance: faint beats": ("hrv.allowances._SLIP_PER_FAINT", 0),
     "Allowance: doubtful runs": ("hrv.allowances._SLIP_PER_DOUBT", 0),
     "Allowance: doubtful intervals may be true": ("hrv.noise._BRIEF_BEATS", 0),

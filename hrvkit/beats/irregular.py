@@ -4,6 +4,7 @@ Breathing moves the intervals in waves, so the last few foretell the next. In fi
 not, however many are known.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -33,7 +34,8 @@ def chaotic(ibi_ms: Array, noise_ms: Array | None = None, margin: float = 1.0) -
     length = min(count, _WINDOW_BEATS)
     firsts = np.unique(np.r_[np.arange(0, count - length, length // 2), count - length])
     rows = firsts[:, None] + np.arange(length)
-    wild = _is_wild(ibi_ms[rows], None if noise_ms is None else noise_ms[rows], margin, _FORETOLD)
+    own_noise_ms = None if noise_ms is None else noise_ms[rows]
+    wild = _is_wild(ibi_ms[rows], own_noise_ms, margin, _FORETOLD, _spread)
     votes = np.bincount(rows.ravel(), np.repeat(wild, length), count)
     return 2 * votes >= np.bincount(rows.ravel(), minlength=count)
 
@@ -42,14 +44,20 @@ def is_chaotic_throughout(ibi_ms: Array, noise_ms: Array) -> bool:
     """The same test of all at once, which still holds where noise leaves each window in doubt."""
     if len(ibi_ms) < _LEAST_BEATS:
         return False
-    return bool(_is_wild(ibi_ms[None], noise_ms[None], 1.0, _FORETOLD_IN_NOISE)[0])
+    return bool(_is_wild(ibi_ms[None], noise_ms[None], 1.0, _FORETOLD_IN_NOISE, _clipped_sd)[0])
 
 
-def _is_wild(ibi_ms: Array, noise_ms: Array | None, margin: float, foretold: float) -> Array:
+def _is_wild(
+    ibi_ms: Array,
+    noise_ms: Array | None,
+    margin: float,
+    foretold: float,
+    spread: Callable[[Array], Array],
+) -> Array:
     """For each row of intervals."""
     level_ms = np.median(ibi_ms, axis=1)
     centred_ms = ibi_ms - level_ms[:, None]
-    unforeseen_ms, spread_ms = _unforeseen(centred_ms), _spread(centred_ms)
+    unforeseen_ms, spread_ms = _unforeseen(centred_ms, spread), spread(centred_ms)
     own_ms2 = unforeseen_ms**2
     if noise_ms is not None:
         own_ms2 = own_ms2 - np.mean(noise_ms**2, axis=1)
@@ -61,7 +69,13 @@ def _spread(centred_ms: Array) -> Array:
     return 1.4826 * np.median(abs(centred_ms), axis=1)
 
 
-def _unforeseen(centred_ms: Array) -> Array:
+def _clipped_sd(centred_ms: Array) -> Array:
+    """Less bent by chance than `_spread`, and still little by a few ectopic beats."""
+    limit_ms = 2.5 * _spread(centred_ms)[:, None]
+    return np.sqrt(np.mean(centred_ms.clip(-limit_ms, limit_ms) ** 2, axis=1))
+
+
+def _unforeseen(centred_ms: Array, spread: Callable[[Array], Array]) -> Array:
     """For each row, the spread of what a linear prediction misses, or the plain spread if less."""
     limit_ms = 3 * _spread(centred_ms)[:, None]  # or one ectopic beat would set the prediction
     lagged = np.lib.stride_tricks.sliding_window_view(
@@ -71,7 +85,7 @@ def _unforeseen(centred_ms: Array) -> Array:
     gram = past.mT @ past + 1e-6 * np.eye(_ORDER)
     missed_ms = (present - past @ np.linalg.solve(gram, past.mT @ present))[..., 0]
     fitted = np.sqrt(missed_ms.shape[1] / (missed_ms.shape[1] - _ORDER))
-    return np.minimum(fitted * _spread(missed_ms), _spread(centred_ms))
+    return np.minimum(fitted * spread(missed_ms), spread(centred_ms))
 
 
 def not_sinus(series: IBISeries) -> Array:

@@ -18,6 +18,7 @@ _MODEL_ERROR, _MAX_SHAPE_SHARE = 0.02, 0.1
 _SHAPE_AT_SNR, _SHAPE_ERROR_MS = (80.0, 160.0), (1.0, 3.2)
 # The more of a series is noise, the more its correction leans on the assumed spectra.
 _SPECTRUM_ERROR = 0.08
+_UNSEEN_SPREAD = 0.6  # of `unseen_share`
 
 
 def level_error_ms(series: IBISeries, doubtful_runs: int) -> float:
@@ -43,6 +44,7 @@ def spread_error(series: IBISeries) -> float:
         _MODEL_ERROR,
         min(_MAX_SHAPE_SHARE, shape_ms / rmssd_ms),
         _SPECTRUM_ERROR * noise_ms2 / (noise_ms2 + rmssd_ms**2),
+        _UNSEEN_SPREAD * unseen_share(normal),
     )
 
 

@@ -20,6 +20,7 @@ SLOW_EVERY = 4  # costly metrics are computed on every fourth draw
 # One draw in this many takes doubtful runs of up to so many intervals as true.
 _DOUBT_EVERY, _BRIEF_BEATS = 7, 6
 _SINUS_REACH, _NOISE_SDS = 0.45, 3.0
+_NOISE_BEATS = 9  # the usual noise around a beat is the median of so many
 
 
 def has_timing_noise(series: IBISeries) -> bool:
@@ -49,20 +50,24 @@ def _with_doubtful(
     whole = NormalIntervals.of(restoring(series, doubtful))
     known = series.kept[series.kept | doubtful]
     level_ms = np.interp(series.t_s[doubtful], normal.t_s, moving_median(normal.nn_ms, 5))
-    # Only what stands above the noise counts, and no more of it than a sinus rhythm can do.
-    off_ms, noise_ms = series.ibi_ms[doubtful] - level_ms, series.sd_ms[doubtful]
-    off_ms = np.sign(off_ms) * np.sqrt(
-        (off_ms**2 - (_NOISE_SDS * np.nan_to_num(noise_ms)) ** 2).clip(0)
-    )
-    off_ms = off_ms.clip(-_SINUS_REACH * level_ms, _SINUS_REACH * level_ms)
+    off_ms = _above_noise(series.ibi_ms[doubtful] - level_ms, series.sd_ms[doubtful], level_ms)
+    # A kept beat that lies far from the rhythm was taken for noise, and is as doubtful.
+    noise_ms = np.sqrt(2) * moving_median(series.raw_beat_sd_ms[series.kept], _NOISE_BEATS)
+    stray_ms = _above_noise(series.raw_ibi_ms[series.kept] - normal.nn_ms, noise_ms, normal.nn_ms)
     rng = np.random.default_rng(0)
     for index, row_ms in enumerate(draws_ms):
-        if doubtful.any() and index % _DOUBT_EVERY == 0:
-            nn_ms = np.empty(len(known))
-            nn_ms[known], nn_ms[~known] = row_ms, level_ms + off_ms * rng.uniform(0.5, 1)
+        if index % _DOUBT_EVERY == 0:
+            nn_ms, share = np.empty(len(known)), rng.uniform(0.5, 1)
+            nn_ms[known], nn_ms[~known] = row_ms + share * stray_ms, level_ms + share * off_ms
             yield whole.with_values(nn_ms)
         else:
             yield normal.with_values(row_ms.astype(float))
+
+
+def _above_noise(off_ms: Array, noise_ms: Array, level_ms: Array) -> Array:
+    """Only what stands above the noise counts, and no more of it than a sinus rhythm can do."""
+    size_ms = np.sqrt((off_ms**2 - (_NOISE_SDS * np.nan_to_num(noise_ms)) ** 2).clip(0))
+    return np.sign(off_ms) * np.minimum(size_ms, _SINUS_REACH * level_ms)
 
 
 def interval(drawn: list[float], few: bool) -> tuple[float, float, float]:

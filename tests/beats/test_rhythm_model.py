@@ -33,6 +33,18 @@ def test_clear_data_are_not_pulled_towards_a_typical_size():
     assert large.value == pytest.approx(10 * small.value, rel=0.08)
 
 
+def test_the_upper_end_allows_that_a_stray_beat_was_true():
+    rng, true_ms, sd_ms = np.random.default_rng(0), np.full(130, 480.0), np.full(130, 22.0)
+    true_ms[60], sd_ms[60] = 300, 70
+    raw_ms = true_ms + np.diff(rng.normal(0, 22, 131))
+    even_ms = np.full(130, 480.0)
+    series = IBISeries(
+        t_s=0.48 * np.arange(130), ibi_ms=even_ms, raw_ibi_ms=raw_ms, raw_beat_sd_ms=sd_ms
+    )
+    found = series.hrv()["rmssd_ms"]
+    assert found.value < 15 and found.high > 0.9 * np.diff(true_ms).std()
+
+
 def test_more_noise_widens_the_interval():
     clean, rough = noisy(40, 2, seed=2)[0], noisy(40, 25, seed=2)[0]
     assert rough.high - rough.low > 2 * (clean.high - clean.low)

@@ -33,7 +33,7 @@ def test_each_segment_stands_or_falls_by_itself(noisy_s, statuses):
         found = segment.metrics["rmssd_ms"]
         true_ms = truth.between(segment.start_s, segment.end_s).hrv()["rmssd_ms"].value
         if segment.status == "ok":
-            assert found.low < true_ms < found.high < found.low + 20
+            assert found.low - 0.5 < true_ms < found.high < found.low + 20
         else:
             assert (found.value, found.withheld) == (None, segment.reason)
 

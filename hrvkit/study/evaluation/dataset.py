@@ -1,7 +1,6 @@
 """Evaluate methods over a whole data set."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,7 +14,6 @@ from hrvkit.pipeline.request import Request, VideoOptions
 from hrvkit.study.evaluation.reference import reference_beats
 from hrvkit.study.evaluation.running import cached_footage, run_methods
 from hrvkit.study.evaluation.scoring import Row, summarise
-from hrvkit.video.logged_times import FrameCountError
 
 OVERALL, FAILED = "all", "error"
 
@@ -55,9 +53,7 @@ def footage_of_recording(
     """On UBFC-rPPG's logged times, if there is one for each frame. Its videos claim even ones."""
     log = recording.references[0]
     if is_ubfc_log(log) and not options.fps:
-        with suppress(FrameCountError):
-            logged = replace(options, timestamps=log)
-            return cached_footage(recording.source, request, recipes, logged, cache)
+        options = replace(options, timestamps=log)
     return cached_footage(recording.source, request, recipes, options, cache)
 
 

@@ -22,6 +22,7 @@ from hrvkit.pipeline.result import describe
 from hrvkit.pipeline.video import read_video
 from hrvkit.study.evaluation.scoring import Row, clocks_of, score
 from hrvkit.version import VERSION
+from hrvkit.video.logged_times import FrameCountError
 
 
 def default_methods(has_pictures: bool) -> list[str]:
@@ -60,7 +61,10 @@ def cached_footage(
         facts, warnings = json.loads(notes.read_bytes())
         source = replace(describe(path, "video"), video=VideoFacts(**facts))
         return Footage(read_trace(table, keep_clock=True)[0], source, request, (*warnings,))
-    found = footage_of(path, request, recipes, options)
+    try:
+        found = footage_of(path, request, recipes, options)
+    except FrameCountError:  # a data set's log may be of its sensor alone
+        found = footage_of(path, request, recipes, replace(options, timestamps=None))
     with replacing_file(table) as staged, staged.open("w", encoding="utf-8") as file:
         write_trace(found.stored, file)
     with replacing_file(notes) as staged:
