@@ -57,6 +57,14 @@ def test_saved_results_open_whole(folder, tmp_path):
     assert rate_bpm == pytest.approx(saved["metrics"]["mean_hr_bpm"]["value"], abs=1)
 
 
+def test_saved_breathing_opens_whole():
+    folder = RELEASED / "format-1-0.4.0"
+    result = hrvkit.load(folder)
+    rows = len((folder / "breathing_wave.csv").read_text().splitlines()) - 1
+    assert len(result.breathing.t_s) == rows > 0
+    assert np.isfinite(result.ibi.breath_cos).any() and result.segments[0].beat_noise_ms > 0
+
+
 def test_saved_edits_open_whole():
     folder = RELEASED / "format-1-0.3.0"
     result, saved = hrvkit.load(folder), json.loads((folder / "edits.json").read_text())["summary"]

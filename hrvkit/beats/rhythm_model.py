@@ -14,7 +14,7 @@ from hrvkit.arrays import Array
 from hrvkit.beats.rhythm_sampler import ModeErrors, Modes, sampled_errors
 from hrvkit.beats.rhythm_spectra import CYCLES_PER_BEAT, FREQUENCIES, Spectra
 from hrvkit.beats.small_noise import direct_errors, is_small
-from hrvkit.model.series import IBISeries
+from hrvkit.model.series import IBISeries, kept_follows
 
 DRAWS, FEW_DRAWS = 256, 64
 MIN_INTERVALS = 5
@@ -48,7 +48,7 @@ class MeasuredIntervals:
             series.t_s[kept],
             series.raw_ibi_ms[kept],
             series.raw_beat_sd_ms[kept],
-            (series.adjacent & np.r_[False, kept[:-1]][: len(kept)])[kept],
+            kept_follows(series),
             np.nan_to_num(series.neighbour_share[kept]),
             np.nan_to_num(series.breath_cos[kept] + 1j * series.breath_sin[kept]),
         )

@@ -1,6 +1,6 @@
 """Read the log of frame times that a lab keeps beside a video."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -33,6 +33,8 @@ def read_frame_log(path: PathLike) -> FrameLog:
     if is_ubfc_log(file):
         return FrameLog(_rising(ubfc_rows(file)[1], file.name))
     table = parse_table(read_text(file), file.name)
+    # A spreadsheet saves an empty row as its separators.
+    table = replace(table, rows=[row for row in table.rows if row[1].strip(',;\t" ')])
     clock, scale_s = _clock(table)
     times = clock.read(table.arrays_of(clock.indices))
     if (missing := np.isnan(times)).any():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hrvkit.arrays import Array
-from hrvkit.model.series import IBISeries
+from hrvkit.model.series import IBISeries, kept_follows
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,8 +20,7 @@ class NormalIntervals:
     def of(cls, series: IBISeries) -> "NormalIntervals":
         """The kept intervals of `series`."""
         kept = series.kept
-        follows = series.adjacent & np.r_[False, kept[:-1]][: len(kept)]
-        return cls(series.t_s[kept], series.ibi_ms[kept], follows[kept])
+        return cls(series.t_s[kept], series.ibi_ms[kept], kept_follows(series))
 
     def with_values(self, nn_ms: Array) -> "NormalIntervals":
         """Other intervals in the same places."""

@@ -169,6 +169,12 @@ class IBISeries:
         return pd.DataFrame(cells, columns=header)
 
 
+def kept_follows(series: IBISeries) -> Array:
+    """For each kept interval, whether it comes straight after another kept one."""
+    kept = series.kept
+    return (series.adjacent & np.r_[False, kept[:-1]][: len(kept)])[kept]
+
+
 def columns_of(series: IBISeries) -> dict[str, Array]:
     """The columns of ibi.csv."""
     known = [name for name in FACE_COLUMNS if np.isfinite(getattr(series, name)).any()]

@@ -21,6 +21,7 @@ LOGS = {
     "seconds": lines("{:.3f}", T_S + 12),
     "ms": lines("{:.0f}", 1000 * T_S),
     "us": lines("{n},{:.0f}", 1e6 * T_S, "frame,timestamp\n"),
+    "empty rows": lines("{n},{:.3f}", T_S, "frame,time_s\n") + ",\n,\n",
     "bare counter": lines("{n} {:.3f}", T_S),
     "unix ns": lines("{}", [1_770_000_000 * 10**9 + round(t * 1e9) for t in T_S]),
     "decimal comma": lines("{n};{:.3f}", T_S, "Bild;Zeit (s)\n").replace(".", ","),
