@@ -68,7 +68,7 @@ def print_breathing(rows, scenes):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("work", type=Path)
-    parser.add_argument("--seeds", type=int, nargs="+", default=[101, 102])
+    parser.add_argument("--seeds", type=int, nargs="+", default=[101])
     parser.add_argument("--data", type=Path)
     args = parser.parse_args()
     folder = args.work / "-".join(map(str, args.seeds)) / "rendered"

@@ -17,6 +17,9 @@ from scorer import figures, print_table, recordings_in, score_one
 # Under `hrvkit.`: the name that holds each rule, and the value that switches it off.
 RULES = {
     "Textbook start": ("beats.timing.search.textbook_beats_s", lambda *_: np.empty(0)),
+    "An upstroke wins over a sine": ("beats.timing.search._SINE", 0),
+    "A slower start must win by more": ("beats.timing.search._SLOWER_SHARE", 0),
+    "A faint, varied pulse is withheld": ("quality.rules._FAINT_SNR", 0),
     "Two beats in one shape": ("beats.timing.search._SECOND_BEAT", np.inf),
     "No head start for a strained chain": ("beats.timing.search._STRAINED", np.inf),
     "A paced chain that is irregular": ("beats.timing.search._is_chaotic", lambda _: False),
@@ -45,6 +48,7 @@ RULES = {
     "Allowance: assumed spectra": ("hrv.allowances._SPECTRUM_ERROR", 0),
     "Allowance: unseen time": ("hrv.allowances._UNSEEN_SPREAD", 0),
     "Allowance: faint beats": ("hrv.allowances._SLIP_PER_FAINT", 0),
+    "Allowance: sudden steps": ("hrv.allowances._ABRUPT_STEP", 9),
     "Allowance: doubtful runs": ("hrv.allowances._SLIP_PER_DOUBT", 0),
     "Allowance: doubtful intervals may be true": ("hrv.noise._BRIEF_BEATS", 0),
 }

@@ -11,6 +11,8 @@ _CLOCK_ERROR = 0.0006  # of a consumer camera
 _MEMORY_S = 30.0  # beyond this, the rate in a gap owes nothing to that at its ends
 # The risk of a missed or extra beat, at each doubtful run and each beat that barely stands out.
 _SLIP_PER_DOUBT, _SLIP_PER_FAINT, _FAINT_SNR = 0.25, 0.06, 4.0
+# A sudden long interval that was kept may yet hide a small beat.
+_ABRUPT_STEP, _UNMISTAKABLE_SNR = 0.35, 150.0
 
 # The pulse's shape changes a little from beat to beat, which moves the spread by a share, and RMSSD
 # by some ms. In a faint pulse, most of the latter is counted with the noise.
@@ -26,7 +28,9 @@ def level_error_ms(series: IBISeries, doubtful_runs: int) -> float:
     normal, kept = NormalIntervals.of(series), series[series.kept]
     mean_ms = float(normal.nn_ms.mean())
     faint_beats = np.nansum(np.exp(-kept.beat_snr / _FAINT_SNR))
-    slips = _SLIP_PER_DOUBT * doubtful_runs + _SLIP_PER_FAINT * faint_beats
+    abrupt = np.r_[False, abs(np.diff(np.log(normal.nn_ms))) > _ABRUPT_STEP]
+    doubts = doubtful_runs + np.nansum(np.exp(-kept.beat_snr[abrupt] / _UNMISTAKABLE_SNR))
+    slips = _SLIP_PER_DOUBT * doubts + _SLIP_PER_FAINT * faint_beats
     return math.hypot(
         unseen_share(normal) * normal.nn_ms.std(),
         mean_ms * slips**0.5 / len(kept),

@@ -23,6 +23,8 @@ NOT_FOR_HRV = (
     "Do not compute HRV from nn_ms.txt or ibi.csv: their intervals are smoothed, and what is left "
     "of their variability is not the heart's."
 )
+# Of the median beat and of all together, and RMSSD as a share of the interval.
+_FAINT_SNR, _FAINT_TOTAL_SNR, _VARIED_SHARE = 5.6, 700.0, 0.04
 _MACHINE_SDNN_MS = 2.0
 # A note is due if clean beats fill less than this share of the time, less this much at its ends.
 _MOST_SHARE, _ENDS_S = 0.7, 3.0
@@ -49,7 +51,7 @@ def beats_not_timed(fused: Measurement, metrics: Metrics) -> str | None:
         return f"Only {kept_s:.0f} s of clean beats were found, and HRV needs {MIN_HRV_S:.0f} s."
     seen = fused.evidence
     is_faint = seen and (seen.beat_snr < MIN_BEAT_SNR or seen.log_odds < MIN_HRV_ODDS)
-    return _too_coarse(fused.ibi) if is_faint else None
+    return _too_coarse(fused.ibi) if is_faint or _may_lose_steps(fused, rmssd.value) else None
 
 
 def hidden_by_noise(series: IBISeries, metrics: Metrics) -> str | None:
@@ -77,6 +79,13 @@ def smoothed_warnings(series: IBISeries, no_hrv: str | None) -> list[str]:
     """Another program would gladly give the HRV that is withheld here."""
     is_tempting = no_hrv and NormalIntervals.of(series).duration_s >= MIN_HRV_S
     return [NOT_FOR_HRV] if is_tempting else []
+
+
+def _may_lose_steps(fused: Measurement, rmssd_ms: float) -> bool:
+    """A faint chain follows a calm heart, but cuts the corners of one that varies much."""
+    kept = fused.ibi[fused.ibi.kept]
+    faint = np.median(kept.beat_snr) < _FAINT_SNR and kept.beat_snr.sum() < _FAINT_TOTAL_SNR
+    return bool(faint and rmssd_ms > _VARIED_SHARE * kept.ibi_ms.mean())
 
 
 def rhythm_warnings(series: IBISeries, metrics: Metrics, seen_s: float) -> list[str]:

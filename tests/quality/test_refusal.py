@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hrvkit import Estimate
+from hrvkit.methods.fusion import presence
 from hrvkit.model.measurement import Evidence, Measurement
 from hrvkit.model.source import VideoFacts
 from hrvkit.model.trace import ColorTrace
@@ -117,3 +118,12 @@ def test_a_throbbing_red_light_is_no_fingertip_pulse():
     glow = (1 + 0.02 * np.sin(2 * np.pi * 1.3 * t_s))[:, None, None] * [200, 30, 10]
     noise = np.random.default_rng(0).normal(0, 0.05, glow.shape)
     assert_refused(measure(ColorTrace(t_s, ("",), glow + noise)), "light")
+
+
+def test_a_pattern_that_reverses_over_time_is_no_evidence_of_a_pulse(monkeypatch):
+    trace, _ = make_trace(regions=12, background=True, noise=1.6)
+    odds = []
+    for repeats in (0.0, -0.9):
+        monkeypatch.setattr(presence, "_pattern", lambda *_, repeats=repeats: (repeats, 0.0))
+        odds.append(measure(trace).quality["pulse_log_odds"])
+    assert odds[1] + 8 == pytest.approx(0.1 * (odds[0] + 8), abs=0.1)

@@ -29,6 +29,11 @@ from hrvkit.model.series import IBISeries
 _SOUND_SNR, CLEAR_SNR, COUNTABLE_SNR = 12.0, 30.0, 100.0
 # A second start is one more chance for noise, so it must win by this ratio and these log odds.
 _BETTER_RATIO, _BETTER_ODDS = 1.1, 15.0
+# A shape twice as long can hold two beats, and gains from that alone.
+_SLOWER_SHARE, _SLOWER_RATIO = 0.7, 1.5
+# Of two firm rhythms, a bare sine is the sway, and the one with an upstroke the pulse.
+_SINE, _UPSTROKE = 1.3, 1.6  # values of `Timing.sharpness`
+_UPSTROKE_ODDS = 60.0  # the log odds that such a pulse needs
 _SECOND_BEAT = 0.27  # regular pulses have a `Timing.second_rise` near zero
 HIDES_BEATS_MS = 950.0  # an interval this long may be a beat and a premature one
 _FREE_ROUNDS, _FREE_LEAST_ODDS, _FREE_HOPELESS = 7, 90.0, 0.8
@@ -73,10 +78,10 @@ def best_account(
         firm = best.timing.log_odds > _FIRM_ODDS
         if len(beats_s) < _LEAST_BEATS or (firm and _agree(beats_s, best.timing.series)):
             return best
-        least_odds = _BETTER_RATIO * max(0, best.timing.log_odds) + _BETTER_ODDS
+        least_odds = _least_to_win(best.timing, None)
         if timing is None and (draft := draft_from(beats_s, signal)).chains.log_odds > least_odds:
             timing = time_beats(draft)
-        if timing is None or timing.log_odds <= least_odds:
+        if timing is None or timing.log_odds <= _least_to_win(best.timing, timing):
             return best
         return Account(rhythm.following(beats_s, signal, channels), timing)
 
@@ -101,6 +106,15 @@ def best_account(
         counted = free.beat_snr > COUNTABLE_SNR and is_wild
         return replace(best, timing=timing, irregular=True, counted=counted)
     return best
+
+
+def _least_to_win(held: Timing, rival: Timing | None) -> float:
+    """The log odds that a second start must pass; for one not yet timed, the least they can be."""
+    if rival and len(rival.series) < _SLOWER_SHARE * len(held.series):
+        return _SLOWER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
+    log_odds = _BETTER_RATIO * max(0, held.log_odds) + _BETTER_ODDS
+    is_sway = held.sharpness < _SINE and (rival is None or rival.sharpness > _UPSTROKE)
+    return min(log_odds, _UPSTROKE_ODDS) if is_sway else log_odds
 
 
 def _outweighs(free: FreeChain, paced: Timing) -> bool:

@@ -49,6 +49,8 @@ def weigh_presence(patches: Patches, rhythm: Rhythm, timing: Timing) -> Presence
         return Presence(0.0, LIGHT)
 
     log_odds = rhythm_odds(patches, rhythm, timing)
+    # Blood's pattern never reverses between the two halves of the time. A lamp's bands can.
+    log_odds -= max(0.0, log_odds) * max(0.0, -repeats)
     log_odds -= _NO_PATTERN_COST * (repeats < _HARDLY_REPEATS)
     wave = basis @ np.linalg.lstsq(basis, timing.signal)[0]
     red, green, blue = -wave @ pooled_colour(patches)
