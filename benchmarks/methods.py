@@ -14,6 +14,7 @@ from pathlib import Path
 
 from hrvkit.simulate.people import varied_people, write_people
 from hrvkit.simulate.scene import MOTIONS, Scene
+from hrvkit.version import VERSION
 
 PEOPLE = [(64, 55, 0.1), (78, 35, 0.4), (95, 20, 0.7)]  # heart rate, RMSSD, skin tone
 CONDITIONS = [motion for motion in MOTIONS if motion != "nodding"]  # those of PURE
@@ -81,7 +82,8 @@ def main() -> None:
     lines = [
         "# All methods",
         "",
-        "Made by `benchmarks/methods.py`; see [the notes](../docs/comparison.md).",
+        f"Made by `benchmarks/methods.py` with hrvkit {VERSION}; "
+        "see [the notes](../docs/comparison.md).",
         "",
         "Errors are those of each method's own numbers, with `--unchecked`. In square brackets:",
         "the recordings for which the method's own rules left no number. In round brackets: those",
