@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from hrvkit.arrays import Array, normal_quantiles
-from hrvkit.beats.rhythm_spectra import QUICK, Spectra
+from hrvkit.beats.rhythm_spectra import PRIOR, QUICK, Spectra
 
 _STEPS, _CROWD, _JUMP = 70, 8, 0.6
 _DRAWS_A_MODEL = 2
@@ -70,8 +70,13 @@ def sampled_errors(
         np.mean(share * rest, axis=0),
         share.mean(axis=0),
         float(models[:, -1].mean()),
-        float(np.mean(information / (information + spectra.prior[QUICK, 1] ** -2))),
+        data_share(information),
     )
+
+
+def data_share(information: Array | float) -> float:
+    """The data's mean share of the precision, given Fisher's information on the quick size."""
+    return float(np.mean(information / (information + PRIOR[QUICK, 1] ** -2)))
 
 
 def _sample(

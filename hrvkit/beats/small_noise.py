@@ -7,8 +7,7 @@ noise white, neighbouring modes tell how much of each is rhythm.
 import numpy as np
 
 from hrvkit.arrays import Array, normal_quantiles
-from hrvkit.beats.rhythm_sampler import ModeErrors
-from hrvkit.beats.rhythm_spectra import PRIOR, QUICK
+from hrvkit.beats.rhythm_sampler import ModeErrors, data_share
 
 # Of the measured RMSSD squared. Up to here, RMSSD is as right as with the sampled model.
 _MAX_NOISE_SHARE = 0.6
@@ -37,8 +36,7 @@ def direct_errors(measured: Array, tilt: Array, noise_doubt: float, draws: int) 
     drawn = shares * measured + np.sqrt(noise * (1 - shares)) * rng.standard_normal(shares.shape)
     share = shares.mean(axis=0)
     information = 2 * np.sum((1 - share) ** 2)  # as in `sampled_errors`
-    data_share = information / (information + PRIOR[QUICK, 1] ** -2)
-    return ModeErrors(drawn, share * measured, share, 0.0, float(data_share))
+    return ModeErrors(drawn, share * measured, share, 0.0, data_share(information))
 
 
 def _noise_shares(

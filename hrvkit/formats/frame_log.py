@@ -12,9 +12,9 @@ from hrvkit.formats.evidence.columns import survey
 from hrvkit.formats.references import is_ubfc_log, ubfc_rows
 from hrvkit.formats.table import Table, parse_table
 from hrvkit.formats.text import read_text
+from hrvkit.formats.trace_times import FPS_RANGE
 from hrvkit.paths import PathLike, local_path
 
-_FPS_RANGE = (2.0, 500.0)  # narrower than the step between two units, so at most one fits
 _MAX_REPEATED_SHARE = 0.25
 _APART_S = 1e-4  # a coarse clock can give two frames one time, and both still count
 
@@ -50,7 +50,7 @@ def _clock(table: Table) -> tuple[Clock, float]:
     for clock in clocks_of(survey(table)):
         step = usual_step(clock.opening)
         for scale_s in [] if clock.column.is_counter else clock.scales_s:
-            if 1 / _FPS_RANGE[1] <= step * scale_s <= 1 / _FPS_RANGE[0]:
+            if 1 / FPS_RANGE[1] <= step * scale_s <= 1 / FPS_RANGE[0]:
                 return clock, scale_s
     raise InputError(
         f"{table.source} has no column of times that rise at a camera's frame rate; "

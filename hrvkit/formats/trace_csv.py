@@ -10,7 +10,7 @@ from hrvkit.arrays import Array
 from hrvkit.errors import InputError
 from hrvkit.formats.table import Table, parse_table
 from hrvkit.formats.text import Held, read_text
-from hrvkit.formats.trace_times import frame_times
+from hrvkit.formats.trace_times import FPS_RANGE, frame_times
 from hrvkit.model.trace import (
     CHEST_RISE,
     DECIMALS,
@@ -25,7 +25,6 @@ _COLOUR = re.compile(r"(?:(.+)_)?(r|g|b|red|green|blue)")
 _OTHER = re.compile(
     rf"(head|pose|surround|network)_.+|(yaw|pitch|roll)(_.+)?|{KEYFRAME_AGE}|{CHEST_RISE}|{ROOM_RISE}"
 )
-_FPS_RANGE = (2.0, 500.0)
 # A table that starts later than this runs on a device's clock, not the recording's.
 _OWN_CLOCK_S = 600
 _CHUNK_ROWS = 200
@@ -68,7 +67,7 @@ def read_trace(
     if np.nanmax(abs(values), initial=0) > 1e12:
         raise InputError(f"{path.name} holds values past 1e12; give mean pixel values")
     t_s, rows, warnings = frame_times(
-        table, values, rate_hz=fps, allowed_hz=None if keep_clock else _FPS_RANGE
+        table, values, rate_hz=fps, allowed_hz=None if keep_clock else FPS_RANGE
     )
     if not (keep_clock or FIRST_CELL in regions or 0 <= t_s[0] <= _OWN_CLOCK_S):
         t_s = t_s - t_s[0]

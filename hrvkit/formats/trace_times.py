@@ -9,6 +9,8 @@ from hrvkit.formats.evidence.columns import surveyed
 from hrvkit.formats.table import Table
 from hrvkit.formats.table.names import Role, role_of
 
+FPS_RANGE = (2.0, 500.0)  # narrower than the step between two units, so at most one fits
+
 
 def frame_times(
     table: Table,
